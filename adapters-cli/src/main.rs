@@ -1,0 +1,3 @@
+//! The `fieldbus` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! The one dependency of an application.

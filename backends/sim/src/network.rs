@@ -1,0 +1,99 @@
+use fieldbus_core::profile::Connection;
+
+/// The state of the network itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Cable {
+    /// All is well.
+    #[default]
+    Connected,
+    /// No link, no bus power and no traffic.
+    Unplugged,
+    /// Errors have driven the module off the bus.
+    BusOff,
+    /// Another node has the module's address.
+    DuplicateAddress,
+}
+
+/// What the PLC is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PlcMode {
+    /// It has no connection to the device.
+    Dropped,
+    /// It is connected but stopped, and sends no data.
+    Idle,
+    /// It exchanges data.
+    #[default]
+    Running,
+}
+
+/// An acyclic request from the PLC, for a module with native parameters.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ParameterRequest {
+    /// The parameter's number.
+    pub number: u16,
+    /// The bytes to write, or `None` to read.
+    pub write: Option<Vec<u8>>,
+}
+
+/// The network and the PLC, as a [`Module`](crate::Module) sees them.
+#[derive(Debug, Default)]
+pub struct Network {
+    pub(crate) cable: Cable,
+    pub(crate) mode: PlcMode,
+    pub(crate) connection: Connection,
+    pub(crate) outputs: Vec<u8>,
+    pub(crate) inputs: Option<Vec<u8>>,
+    pub(crate) request: Option<ParameterRequest>,
+    pub(crate) answer: Option<Result<Vec<u8>, u8>>,
+}
+
+impl Network {
+    /// The state of the network itself.
+    pub fn cable(&self) -> Cable {
+        self.cable
+    }
+
+    /// What the PLC is doing. On a network that is not well, it has dropped.
+    pub fn plc(&self) -> PlcMode {
+        if self.cable == Cable::Connected { self.mode } else { PlcMode::Dropped }
+    }
+
+    /// The kind of connection that a DeviceNet PLC opens.
+    pub fn connection(&self) -> Connection {
+        self.connection
+    }
+
+    /// Fills `buffer` with the PLC's data, zeros beyond what it has set, and returns `true`.
+    /// If the PLC is not running, leaves `buffer` alone and returns `false`.
+    pub fn outputs(&self, buffer: &mut [u8]) -> bool {
+        let running = self.plc() == PlcMode::Running;
+        if running {
+            let data = self.outputs.iter().copied().chain(std::iter::repeat(0));
+            buffer.iter_mut().zip(data).for_each(|(byte, output)| *byte = output);
+        }
+        running
+    }
+
+    /// Gives the PLC the device's data, if it is connected. Call it whenever that data changes,
+    /// and in every scan while the module is on the bus.
+    pub fn set_inputs(&mut self, data: &[u8]) {
+        if self.plc() != PlcMode::Dropped {
+            let inputs = self.inputs.get_or_insert_default();
+            inputs.clear();
+            inputs.extend_from_slice(data);
+        }
+    }
+
+    /// Takes the PLC's waiting request. There is no other until this one is answered.
+    pub fn take_request(&mut self) -> Option<ParameterRequest> {
+        self.request.take()
+    }
+
+    /// Answers the request last taken: the bytes read (none for a write), or an error code.
+    pub fn answer(&mut self, answer: Result<Vec<u8>, u8>) {
+        self.answer = Some(answer);
+    }
+}

@@ -1,0 +1,1 @@
+//! Serving a simulated module to other processes.

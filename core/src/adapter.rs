@@ -1,0 +1,116 @@
+use std::any::Any;
+
+use async_trait::async_trait;
+use tokio::time::Instant;
+
+use crate::{
+    Address, Apply, Capabilities, Error, Identity, Link, Outcome, Parameters, Profile, Reading,
+    Result, Setting, Status,
+};
+
+/// One attached module, whoever made it.
+///
+/// Most applications hold a `Device`, which drives an adapter for them. To drive one directly, call
+/// [`configure`](Self::configure), then [`start`](Self::start), then [`exchange`](Self::exchange)
+/// once a cycle with [`idle`](Self::idle) in between.
+///
+/// Every method ends within a deadline, and any of their futures may be dropped at any point: the
+/// adapter stays usable. Methods added in later releases will have defaults.
+#[async_trait]
+pub trait FieldbusAdapter: Any + Send {
+    /// What this module can do. The byte order is the one in effect, which a module may report
+    /// only once it runs.
+    fn capabilities(&self) -> Capabilities;
+
+    /// The link that the module is on.
+    fn link(&self) -> &Link;
+
+    /// Who the device is on the bus. Changes nothing.
+    async fn identity(&mut self) -> Result<Identity>;
+
+    /// Where the device is on the bus. Changes nothing.
+    async fn address(&mut self) -> Result<Address>;
+
+    /// How the device stands with its PLC. Changes nothing.
+    async fn status(&mut self) -> Result<Status>;
+
+    /// Brings the module's settings in line with a profile, and remembers the profile for
+    /// [`start`](Self::start). A dry run writes nothing but also remembers it.
+    ///
+    /// # Errors
+    /// [`Error::DoesNotFit`] before any byte is written, if the module cannot carry the profile.
+    async fn configure(&mut self, profile: &Profile, apply: Apply) -> Result<Outcome>;
+
+    /// Puts the configured module on the bus. Does not wait for a PLC.
+    ///
+    /// # Errors
+    /// [`Error::RestartNeeded`] if the configuration is not yet in effect.
+    async fn start(&mut self) -> Result<()>;
+
+    /// One cycle: gives the module the to-PLC image and fetches the from-PLC image. Both are in the
+    /// bus's byte order and have the sizes of the profile's [`Plan`](crate::Plan).
+    ///
+    /// `from_plc` means something only if this returns a status that
+    /// [is running](Status::is_running).
+    ///
+    /// # Errors
+    /// [`Error::Restarted`] if the module has lost its configuration, and
+    /// [`Error::RestartNeeded`] if it turns out to run with another one.
+    async fn exchange(&mut self, to_plc: &[u8], from_plc: &mut [u8]) -> Result<Status>;
+
+    /// Passes the time between cycles, serving whatever the module sends unasked.
+    /// It may overrun `until` by one request.
+    async fn idle(&mut self, until: Instant) -> Result<()> {
+        tokio::time::sleep_until(until).await;
+        Ok(())
+    }
+
+    /// Answers the PLC's native parameter requests from `parameters`, during
+    /// [`exchange`](Self::exchange) and [`idle`](Self::idle).
+    ///
+    /// # Errors
+    /// [`Error::Unsupported`] if the module has no native parameters.
+    fn serve_parameters(&mut self, parameters: Parameters) -> Result<()> {
+        drop(parameters);
+        Err(Error::Unsupported(
+            "this module has no native parameter access; use the cyclic parameter channel".into(),
+        ))
+    }
+
+    /// The module's own settings. Changes nothing.
+    async fn settings(&mut self) -> Result<Vec<Setting>> {
+        Ok(Vec::new())
+    }
+
+    /// Changes one of the module's own settings. `value` is text as a user types it.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an unknown name or a value out of range, and
+    /// [`Error::Unsupported`] for a setting that cannot be changed alone. Nothing is written then.
+    async fn set_setting(&mut self, name: &str, value: &str) -> Result<Outcome> {
+        let _ = (name, value);
+        Err(Error::Unsupported("this module has no setting that can be changed alone".into()))
+    }
+
+    /// Restarts the module, by command or by its reset pin, and waits until it answers again.
+    ///
+    /// # Errors
+    /// [`Error::Unsupported`] if there is no way to.
+    async fn restart(&mut self) -> Result<()> {
+        Err(Error::Unsupported("this module cannot be restarted from the host".into()))
+    }
+
+    /// Tries the backend's unconfirmed readings of the manual on the attached module.
+    /// A dry run tries only those that change nothing.
+    async fn check_readings(&mut self, apply: Apply) -> Result<Vec<Reading>> {
+        let _ = apply;
+        Ok(Vec::new())
+    }
+}
+
+impl dyn FieldbusAdapter {
+    /// The concrete adapter, for what only one vendor's module has.
+    pub fn downcast_mut<T: FieldbusAdapter>(&mut self) -> Option<&mut T> {
+        (self as &mut dyn Any).downcast_mut()
+    }
+}

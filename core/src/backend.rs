@@ -1,0 +1,59 @@
+use std::{fmt, sync::Arc};
+
+use async_trait::async_trait;
+
+use crate::{
+    Capabilities, Decoded, Direction, FieldbusAdapter, LineSettings, Link, Plan, Profile, Result,
+    link::Connector,
+};
+
+/// One kind of module: how to recognise it, and the factory of its adapters.
+///
+/// Methods added in later releases will have defaults.
+#[async_trait]
+pub trait Backend: fmt::Debug + Send + Sync + 'static {
+    /// The name in port strings and profiles: one lower-case word.
+    fn name(&self) -> &'static str;
+
+    /// The module's maker and model.
+    fn model(&self) -> &'static str;
+
+    /// What this kind of module can do.
+    fn capabilities(&self) -> Capabilities;
+
+    /// Every line setting that the module can have, the factory's first.
+    fn lines(&self) -> Vec<LineSettings>;
+
+    /// Whether this kind of module answers on the link as it is set.
+    ///
+    /// The probe must change no setting of any module in any state, must not take an echo or noise
+    /// for a module, and should give up after about 100 ms plus wire time.
+    async fn probe(&self, link: &mut Link) -> Result<bool>;
+
+    /// Why this kind of module may be silent though it is wired rightly, for error messages.
+    fn silence_hint(&self) -> Option<&'static str> {
+        None
+    }
+
+    /// An adapter for the module on `link`. Sends nothing.
+    fn open(&self, link: Link) -> Box<dyn FieldbusAdapter>;
+
+    /// How this kind of module would carry a profile. Needs no module.
+    ///
+    /// # Errors
+    /// [`Error::DoesNotFit`](crate::Error::DoesNotFit), naming the limit, or
+    /// [`Error::Profile`](crate::Error::Profile) for a mistake in this backend's section.
+    fn plan(&self, profile: &Profile) -> Result<Plan>;
+
+    /// Explains the frame at the start of `bytes`, even if its check is bad.
+    /// `None` if no whole frame of this protocol and direction starts there.
+    fn decode(&self, direction: Direction, bytes: &[u8]) -> Option<Decoded> {
+        let _ = (direction, bytes);
+        None
+    }
+
+    /// A new simulated module for the port `sim:NAME`, if the backend has one.
+    fn simulate(&self) -> Option<Arc<dyn Connector>> {
+        None
+    }
+}

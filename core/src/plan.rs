@@ -1,0 +1,145 @@
+use std::time::Duration;
+
+use crate::{
+    Capabilities, Error, Identity, Layout, LineSettings, Result,
+    profile::{ParameterChannel, Profile},
+};
+
+/// How the application's parameters travel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ParameterRoute {
+    /// The profile has none.
+    None,
+    /// By the bus's own acyclic requests.
+    Native,
+    /// In the parameter channel of the process data.
+    Cyclic,
+}
+
+/// A slot of a modular device, as the PLC project has to list it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Slot {
+    /// The slot's number.
+    pub number: u32,
+    /// The module's own id for what is in the slot.
+    pub item: u32,
+    /// Its bytes to the PLC.
+    pub to_plc: usize,
+    /// Its bytes from the PLC.
+    pub from_plc: usize,
+}
+
+impl Slot {
+    /// A slot with these fields.
+    pub fn new(number: u32, item: u32, to_plc: usize, from_plc: usize) -> Self {
+        Self { number, item, to_plc, from_plc }
+    }
+}
+
+/// The CIP object through which a PLC reaches native parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ParameterObject {
+    /// The object's class.
+    pub class: u8,
+    /// The object's instance.
+    pub instance: u8,
+    /// The attribute of parameter number 1. Numbers 1 and 2 are the to-PLC and from-PLC sizes.
+    pub first_attribute: u8,
+}
+
+impl ParameterObject {
+    /// An object with these fields.
+    pub fn new(class: u8, instance: u8, first_attribute: u8) -> Self {
+        Self { class, instance, first_attribute }
+    }
+
+    /// The attribute of a parameter number. `None` beyond the last one-byte attribute.
+    pub fn attribute(self, number: u16) -> Option<u8> {
+        u8::try_from(number.checked_sub(1)?).ok()?.checked_add(self.first_attribute)
+    }
+}
+
+/// How one kind of module carries a profile: all that the PLC's programmer has to know.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// What the module can do; this has the bus and the byte order.
+    pub capabilities: Capabilities,
+    /// The process data to the PLC.
+    pub to_plc: Layout,
+    /// The process data from the PLC.
+    pub from_plc: Layout,
+    /// How the parameters travel.
+    pub parameters: ParameterRoute,
+    /// Where native parameters are, on a CIP bus.
+    pub parameter_object: Option<ParameterObject>,
+    /// The slots, in the order of their data. Empty if the bus has none, or they are not known.
+    pub slots: Vec<Slot>,
+    /// The profile's identity, with the module's defaults where it leaves something out.
+    pub identity: Identity,
+    /// The bytes that cross the serial line one after another in a cycle where everything changes.
+    pub cycle_bytes: usize,
+    /// What the user should know, such as keys of the profile that this module has no use for.
+    pub notes: Vec<String>,
+}
+
+impl Plan {
+    /// Packs the signals, routes the parameters, and checks both against the module's limits.
+    /// A backend starts from this and fills in the rest.
+    ///
+    /// # Errors
+    /// [`Error::DoesNotFit`], naming the limit.
+    pub fn new(profile: &Profile, capabilities: Capabilities) -> Result<Self> {
+        let parameters = route(profile, capabilities.native_parameters)?;
+        let has_channel = parameters == ParameterRoute::Cyclic;
+        let plan = Self {
+            capabilities,
+            to_plc: Layout::pack(profile.to_plc(), has_channel),
+            from_plc: Layout::pack(profile.from_plc(), has_channel),
+            parameters,
+            parameter_object: None,
+            slots: Vec::new(),
+            identity: profile.identity().clone(),
+            cycle_bytes: 0,
+            notes: Vec::new(),
+        };
+        for (direction, layout) in [("to-PLC", &plan.to_plc), ("from-PLC", &plan.from_plc)] {
+            let (size, limit) = (layout.size(), capabilities.max_image);
+            if size > limit {
+                let channel = if has_channel { " with the 8-byte parameter channel" } else { "" };
+                return Err(Error::DoesNotFit(format!(
+                    "the {direction} data takes {size} bytes{channel}, and this module carries at \
+                     most {limit}; remove signals or use a larger module"
+                )));
+            }
+        }
+        Ok(plan)
+    }
+
+    /// The wire time of [`cycle_bytes`](Self::cycle_bytes): the fastest cycle that a line allows.
+    pub fn fastest_cycle(&self, line: LineSettings) -> Duration {
+        line.wire_time(self.cycle_bytes)
+    }
+}
+
+fn route(profile: &Profile, native_limit: usize) -> Result<ParameterRoute> {
+    let count = profile.parameters().len();
+    match profile.parameter_channel() {
+        _ if count == 0 => Ok(ParameterRoute::None),
+        ParameterChannel::Cyclic => Ok(ParameterRoute::Cyclic),
+        ParameterChannel::Auto if native_limit == 0 => Ok(ParameterRoute::Cyclic),
+        _ if count <= native_limit => Ok(ParameterRoute::Native),
+        _ if native_limit == 0 => Err(Error::DoesNotFit(
+            "this module has no native parameter access; \
+             set parameter_channel = \"auto\" or \"cyclic\""
+                .into(),
+        )),
+        _ => Err(Error::DoesNotFit(format!(
+            "the profile has {count} parameters, and this module takes at most {native_limit} \
+             natively; set parameter_channel = \"cyclic\""
+        ))),
+    }
+}

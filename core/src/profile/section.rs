@@ -1,0 +1,136 @@
+use std::{fmt::Display, ops::RangeInclusive, time::Duration};
+
+use crate::{
+    Error, Result, Value,
+    text::{parse_integer, printable, suggest},
+};
+
+/// A table of a profile whose keys only its backend knows. Errors carry the key's line.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Section {
+    pub(super) entries: Vec<Entry>,
+}
+
+/// One key of a [`Section`] and its value, or one element of a list.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub(super) key: String,
+    pub(super) line: Option<usize>,
+    pub(super) content: Content,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Content {
+    Value(Value),
+    List(Vec<Entry>),
+    Table(Section),
+}
+
+impl Section {
+    /// A section with no keys.
+    pub const fn new() -> Self {
+        Self { entries: Vec::new() }
+    }
+
+    /// The entry with this key.
+    pub fn get(&self, key: &str) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.key == key)
+    }
+
+    /// Checks that the section has no other keys than these.
+    ///
+    /// # Errors
+    /// [`Error::Profile`] with the first unknown key and a suggestion.
+    pub fn allow_only(&self, keys: &[&str]) -> Result<()> {
+        match self.entries.iter().find(|entry| !keys.contains(&entry.key.as_str())) {
+            Some(entry) => {
+                let remedy = suggest(&entry.key, keys.iter().copied());
+                Err(entry.error(format_args!("unknown key; {remedy}")))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Entry {
+    /// An [`Error::Profile`] that names this key and its line.
+    pub fn error(&self, problem: impl Display) -> Error {
+        Error::profile(self.line, format!("`{}`: {problem}", printable(&self.key)))
+    }
+
+    /// The value as a whole number within `range`. It may be quoted.
+    ///
+    /// # Errors
+    /// [`Error::Profile`], naming the range.
+    pub fn integer<T>(&self, range: RangeInclusive<T>) -> Result<T>
+    where
+        T: TryFrom<i64> + PartialOrd + Display,
+    {
+        let number = match &self.content {
+            Content::Value(Value::Int(number)) => Some(*number),
+            Content::Value(Value::Text(text)) => parse_integer(text),
+            _ => None,
+        };
+        number.and_then(|n| T::try_from(n).ok()).filter(|n| range.contains(n)).ok_or_else(|| {
+            self.error(format_args!(
+                "give a whole number from {} to {}",
+                range.start(),
+                range.end()
+            ))
+        })
+    }
+
+    /// The value as text.
+    ///
+    /// # Errors
+    /// [`Error::Profile`] if it is something else.
+    pub fn text(&self) -> Result<&str> {
+        match &self.content {
+            Content::Value(Value::Text(text)) => Ok(text),
+            _ => Err(self.error("give text in quotes")),
+        }
+    }
+
+    /// The value as a time of up to an hour, such as `"300ms"`; `None` for `"off"`.
+    ///
+    /// # Errors
+    /// [`Error::Profile`] if it is neither.
+    pub fn duration_or_off(&self) -> Result<Option<Duration>> {
+        let allowed = Duration::from_millis(1)..=Duration::from_secs(3600);
+        let text = self.text().unwrap_or_default().trim().to_ascii_lowercase();
+        match humantime::parse_duration(&text) {
+            Ok(duration) if allowed.contains(&duration) => Ok(Some(duration)),
+            _ if text == "off" => Ok(None),
+            _ => Err(self.error("give a time from \"1ms\" to \"1h\", or \"off\"")),
+        }
+    }
+
+    /// The value as a list.
+    ///
+    /// # Errors
+    /// [`Error::Profile`] if it is something else.
+    pub fn list(&self) -> Result<&[Entry]> {
+        match &self.content {
+            Content::List(entries) => Ok(entries),
+            _ => Err(self.error("give a list in square brackets")),
+        }
+    }
+
+    /// The value as a table.
+    ///
+    /// # Errors
+    /// [`Error::Profile`] if it is something else.
+    pub fn table(&self) -> Result<&Section> {
+        match &self.content {
+            Content::Table(section) => Ok(section),
+            _ => Err(self.error("give a table of keys")),
+        }
+    }
+}
+
+/// Where a key stands in the file is no part of what it says.
+impl PartialEq for Entry {
+    fn eq(&self, other: &Self) -> bool {
+        self.key == other.key && self.content == other.content
+    }
+}

@@ -1,0 +1,1 @@
+//! EDS and GSDML device descriptions from a profile.
