@@ -32,6 +32,8 @@ pub struct Parameter {
     pub(super) data_type: DataType,
     pub(super) access: Access,
     pub(super) default: Value,
+    /// Until it is set, validation chooses the default.
+    pub(super) has_default: bool,
     pub(super) min: Option<Value>,
     pub(super) max: Option<Value>,
     pub(super) unit: Option<String>,
@@ -41,6 +43,58 @@ pub struct Parameter {
 impl Parameter {
     /// The number of a profile's first parameter, on every module.
     pub const FIRST_NUMBER: u16 = 3;
+
+    /// A read-write parameter without limits. It is checked and numbered when its profile is built.
+    pub fn new(name: impl Into<String>, data_type: DataType) -> Self {
+        Self {
+            name: name.into(),
+            number: Self::FIRST_NUMBER,
+            data_type,
+            access: Access::default(),
+            default: data_type.zero(),
+            has_default: false,
+            min: None,
+            max: None,
+            unit: None,
+            description: None,
+        }
+    }
+
+    /// Sets what the PLC may do with it.
+    #[must_use]
+    pub fn with_access(self, access: Access) -> Self {
+        Self { access, ..self }
+    }
+
+    /// Sets its value at the start, which is otherwise zero or the limit nearest to zero.
+    #[must_use]
+    pub fn with_default(self, value: impl Into<Value>) -> Self {
+        Self { default: value.into(), has_default: true, ..self }
+    }
+
+    /// Sets its least value.
+    #[must_use]
+    pub fn with_min(self, value: impl Into<Value>) -> Self {
+        Self { min: Some(value.into()), ..self }
+    }
+
+    /// Sets its greatest value.
+    #[must_use]
+    pub fn with_max(self, value: impl Into<Value>) -> Self {
+        Self { max: Some(value.into()), ..self }
+    }
+
+    /// Sets its unit.
+    #[must_use]
+    pub fn with_unit(self, unit: impl Into<String>) -> Self {
+        Self { unit: Some(unit.into()), ..self }
+    }
+
+    /// Sets its description.
+    #[must_use]
+    pub fn with_description(self, text: impl Into<String>) -> Self {
+        Self { description: Some(text.into()), ..self }
+    }
 
     /// Its name, which no other signal or parameter of the profile has.
     pub fn name(&self) -> &str {

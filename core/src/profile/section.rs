@@ -6,17 +6,23 @@ use crate::{
 };
 
 /// A table of a profile whose keys only its backend knows. Errors carry the key's line.
+///
+/// Keys match in any letter case.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Section {
     pub(super) entries: Vec<Entry>,
 }
 
 /// One key of a [`Section`] and its value, or one element of a list.
+///
+/// For [`Section::with`], it converts from a value or a section, and collects into a list.
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub(super) key: String,
     pub(super) line: Option<usize>,
     pub(super) content: Content,
+    /// A decimal fraction as it was written: as revisions, 1.1 and 1.10 differ.
+    pub(super) digits: Option<Box<str>>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -32,9 +38,33 @@ impl Section {
         Self { entries: Vec::new() }
     }
 
+    /// Sets a key to a value, a section or a list.
+    ///
+    /// ```
+    /// # use fieldbus_core::profile::{Entry, Section};
+    /// let items = [Section::new().with("slot", 1), Section::new().with("slot", 2)];
+    /// let section = Section::new().with("timeout", "300ms").with("items", Entry::from_iter(items));
+    /// assert!(section.get("items").is_some());
+    /// ```
+    #[must_use]
+    pub fn with(mut self, key: &str, value: impl Into<Entry>) -> Self {
+        let mut entry = value.into();
+        entry.set_key(key);
+        self.entries.retain(|other| !other.key.eq_ignore_ascii_case(key));
+        self.entries.push(entry);
+        self
+    }
+
+    pub(super) fn with_optional(self, key: &str, value: Option<impl Into<Entry>>) -> Self {
+        match value {
+            Some(value) => self.with(key, value),
+            None => self,
+        }
+    }
+
     /// The entry with this key.
     pub fn get(&self, key: &str) -> Option<&Entry> {
-        self.entries.iter().find(|entry| entry.key == key)
+        self.entries.iter().find(|entry| entry.key.eq_ignore_ascii_case(key))
     }
 
     /// Checks that the section has no other keys than these.
@@ -42,7 +72,8 @@ impl Section {
     /// # Errors
     /// [`Error::Profile`] with the first unknown key and a suggestion.
     pub fn allow_only(&self, keys: &[&str]) -> Result<()> {
-        match self.entries.iter().find(|entry| !keys.contains(&entry.key.as_str())) {
+        let known = |entry: &Entry| keys.iter().any(|key| key.eq_ignore_ascii_case(&entry.key));
+        match self.entries.iter().find(|entry| !known(entry)) {
             Some(entry) => {
                 let remedy = suggest(&entry.key, keys.iter().copied());
                 Err(entry.error(format_args!("unknown key; {remedy}")))
@@ -53,6 +84,17 @@ impl Section {
 }
 
 impl Entry {
+    fn new(content: Content) -> Self {
+        Self { key: String::new(), line: None, content, digits: None }
+    }
+
+    fn set_key(&mut self, key: &str) {
+        key.clone_into(&mut self.key);
+        if let Content::List(items) = &mut self.content {
+            items.iter_mut().for_each(|item| item.set_key(key));
+        }
+    }
+
     /// An [`Error::Profile`] that names this key and its line.
     pub fn error(&self, problem: impl Display) -> Error {
         Error::profile(self.line, format!("`{}`: {problem}", printable(&self.key)))
@@ -128,9 +170,27 @@ impl Entry {
     }
 }
 
+impl<T: Into<Value>> From<T> for Entry {
+    fn from(value: T) -> Self {
+        Self::new(Content::Value(value.into()))
+    }
+}
+
+impl From<Section> for Entry {
+    fn from(section: Section) -> Self {
+        Self::new(Content::Table(section))
+    }
+}
+
+impl<T: Into<Self>> FromIterator<T> for Entry {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self::new(Content::List(items.into_iter().map(Into::into).collect()))
+    }
+}
+
 /// Where a key stands in the file is no part of what it says.
 impl PartialEq for Entry {
     fn eq(&self, other: &Self) -> bool {
-        self.key == other.key && self.content == other.content
+        self.key.eq_ignore_ascii_case(&other.key) && self.content == other.content
     }
 }

@@ -11,6 +11,29 @@ pub struct Signal {
 }
 
 impl Signal {
+    /// A signal whose safe value is zero. It is checked when its profile is built.
+    pub fn new(name: impl Into<String>, data_type: DataType) -> Self {
+        Self { name: name.into(), data_type, safe: data_type.zero(), unit: None, description: None }
+    }
+
+    /// Sets its [safe value](Self::safe_value).
+    #[must_use]
+    pub fn with_safe_value(self, value: impl Into<Value>) -> Self {
+        Self { safe: value.into(), ..self }
+    }
+
+    /// Sets its unit.
+    #[must_use]
+    pub fn with_unit(self, unit: impl Into<String>) -> Self {
+        Self { unit: Some(unit.into()), ..self }
+    }
+
+    /// Sets its description.
+    #[must_use]
+    pub fn with_description(self, text: impl Into<String>) -> Self {
+        Self { description: Some(text.into()), ..self }
+    }
+
     /// Its name, which no other signal or parameter of the profile has.
     pub fn name(&self) -> &str {
         &self.name
