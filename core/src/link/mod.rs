@@ -1,8 +1,11 @@
 //! The serial line to a module, and its pins.
 
+pub(crate) mod gpio;
 mod line;
+mod line_change;
 mod open_link;
 pub(crate) mod pins;
+pub(crate) mod serial;
 mod tap;
 mod transport;
 
