@@ -1,1 +1,124 @@
 //! The simulated module.
+//!
+//! It shares no code with the driver, so that a mistake in one shows against the other.
+
+mod bus;
+mod hooks;
+mod options;
+mod parser;
+mod requests;
+mod setup;
+mod sockets;
+mod uart;
+
+use fieldbus_core::{ByteOrder, LineSettings, Parity};
+use fieldbus_sim::{Board, Module};
+
+use self::{
+    bus::Bus, options::Options, parser::Parser, setup::Setup, sockets::Sockets, uart::Uart,
+};
+pub use self::{
+    bus::Mode,
+    setup::{Item, NetworkSettings},
+};
+
+const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
+
+/// A simulated GS20-PN. The default is a module fresh from the factory.
+///
+/// It takes any device id but 0. Basket 1 holds the items 3002, 3004 and 2002. DHCP gives it
+/// 192.0.2.100/24. The protocol has no idle state, so an idle PLC is reported as disconnected.
+///
+/// Its sockets are real ones, on loopback only. A client may reach 127.0.0.0/8 and nothing else.
+/// A server asks for 0.0.0.0 or the module's own address, and listens on 127.0.0.1.
+///
+/// Where the manual can be read in two ways, a `with_` method chooses the other:
+///
+/// ```
+/// use fieldbus_gs20::sim::{Mode, SimulatedGs20};
+///
+/// let module = SimulatedGs20::default().with_basket(7, &[3008, 1002]).with_data_on_change_only();
+/// assert_eq!(module.mode(), Mode::Standby);
+/// ```
+#[derive(Debug, Default)]
+pub struct SimulatedGs20 {
+    options: Options,
+    parser: Parser,
+    uart: Uart,
+    setup: Setup,
+    bus: Bus,
+    sockets: Sockets,
+    /// Whether a socket goes before Adapter Data when both have something to send.
+    sockets_first: bool,
+    resets: usize,
+}
+
+impl SimulatedGs20 {
+    /// Back to standby. The module stores nothing.
+    fn forget(&mut self) {
+        self.parser = Parser::default();
+        self.setup = Setup::default();
+        self.bus = Bus::default();
+        self.sockets = Sockets::default();
+    }
+
+    /// Does what is due, and asks to be woken for what is not. Every call from the board ends here.
+    fn work(&mut self, board: &mut Board) {
+        self.bus.follow_network(&self.setup, &self.options, &mut self.uart, board);
+        if self.bus.network_is_up() {
+            self.sockets.flush(board.now());
+        }
+        if self.uart.is_free(board) {
+            self.send_one_unasked(board);
+        }
+        self.bus.plan_wake(board);
+        self.sockets.plan_wake(board);
+        self.uart.end_call(board);
+    }
+
+    fn send_one_unasked(&mut self, board: &mut Board) {
+        for sockets in [self.sockets_first, !self.sockets_first] {
+            let sent = if sockets {
+                self.bus.network_is_up()
+                    && self.sockets.report(&self.options, &mut self.uart, board)
+            } else {
+                self.bus.send_data(&self.options, &mut self.uart, board)
+            };
+            if sent {
+                self.sockets_first = !sockets;
+                return;
+            }
+        }
+    }
+}
+
+impl Module for SimulatedGs20 {
+    fn line(&self) -> LineSettings {
+        LineSettings::new(115_200, Parity::Even)
+    }
+
+    fn byte_order(&self) -> ByteOrder {
+        self.options.byte_order
+    }
+
+    fn power_on(&mut self, _: &mut Board) {
+        self.forget();
+    }
+
+    fn receive(&mut self, byte: u8, board: &mut Board) {
+        match self.parser.push(byte, board.now(), self.options.largest_payload) {
+            None => return,
+            Some(Err(refusal)) => self.respond(refusal, board),
+            Some(Ok(id)) => self.obey(id, board),
+        }
+        self.work(board);
+    }
+
+    fn scan(&mut self, board: &mut Board) {
+        self.work(board);
+    }
+
+    fn update(&mut self, board: &mut Board) {
+        self.work(board);
+    }
+}
