@@ -35,6 +35,12 @@ pub trait Module: Any + Send {
     }
 }
 
+impl<M: Module> From<M> for Box<dyn Module> {
+    fn from(module: M) -> Self {
+        Box::new(module)
+    }
+}
+
 /// What a [`Module`] is soldered to: a clock, its UART, its pins and the network.
 #[derive(Debug)]
 pub struct Board {

@@ -87,13 +87,17 @@ impl Network {
         }
     }
 
-    /// Takes the PLC's waiting request. There is no other until this one is answered.
+    /// Takes the PLC's waiting request. There is no other until this one is answered or the PLC
+    /// gives up on it.
     pub fn take_request(&mut self) -> Option<ParameterRequest> {
         self.request.take()
     }
 
     /// Answers the request last taken: the bytes read (none for a write), or an error code.
     pub fn answer(&mut self, answer: Result<Vec<u8>, u8>) {
-        self.answer = Some(answer);
+        // With a request still waiting, this answers one that the PLC has given up.
+        if self.request.is_none() {
+            self.answer = Some(answer);
+        }
     }
 }

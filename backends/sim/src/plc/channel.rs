@@ -1,0 +1,89 @@
+//! The PLC's side of the PKW parameter channel. It shares no code with the device's side.
+
+use fieldbus_core::ByteOrder;
+
+use super::{PlcError, requests::Answer};
+use crate::Network;
+
+pub(super) const LAST_NUMBER: u16 = 0x7ff;
+
+const IDLE: u16 = 0;
+const READ: u16 = 1;
+const WRITE_WORD: u16 = 2;
+const WRITE_DOUBLE_WORD: u16 = 3;
+const WORD: u16 = 1;
+const DOUBLE_WORD: u16 = 2;
+const REFUSED: u16 = 7;
+
+/// Where the channel begins in each image.
+#[derive(Clone, Copy)]
+pub(super) struct Offsets {
+    pub(super) outputs: usize,
+    pub(super) inputs: usize,
+}
+
+/// One request, from the idle words before it to its answer.
+pub(super) struct Transfer {
+    offsets: Offsets,
+    number: u16,
+    words: [u16; 4],
+    sent: bool,
+}
+
+impl Transfer {
+    /// `write` is a bit pattern and its width in bytes.
+    pub(super) fn new(offsets: Offsets, number: u16, write: Option<(u32, usize)>) -> Self {
+        let (task, bits) = match write {
+            None => (READ, 0),
+            Some((bits, ..=2)) => (WRITE_WORD, bits),
+            Some((bits, _)) => (WRITE_DOUBLE_WORD, bits),
+        };
+        let words = [task << 12 | number, 0, (bits >> 16) as u16, bits as u16];
+        Self { offsets, number, words, sent: false }
+    }
+
+    /// Looks at the device's words. A value comes as two or four bytes in the bus's order.
+    pub(super) fn read(&mut self, network: &Network, order: ByteOrder) -> Option<Answer> {
+        let bytes = network.inputs.as_ref()?.get(self.offsets.inputs..)?.first_chunk::<8>()?;
+        let [a, b, c, d, e, f, g, h] = *bytes;
+        let [pke, index, high, low] = [[a, b], [c, d], [e, f], [g, h]].map(|pair| match order {
+            ByteOrder::Big => u16::from_be_bytes(pair),
+            ByteOrder::Little => u16::from_le_bytes(pair),
+        });
+        let kind = pke >> 12;
+        if !self.sent {
+            self.sent = kind == IDLE;
+            return None;
+        }
+        if kind == IDLE || pke & LAST_NUMBER != self.number {
+            return None;
+        }
+        let bits = u32::from(high) << 16 | u32::from(low);
+        Some(match (kind, index, high) {
+            (WORD, 0, 0) => Ok(super::packing::to_bytes(bits, 2, order)),
+            (DOUBLE_WORD, 0, _) => Ok(super::packing::to_bytes(bits, 4, order)),
+            (REFUSED, 0, _) => Err(PlcError::Refused(low)),
+            _ => Err(PlcError::BadAnswer(format!(
+                "the channel holds {pke:04x} {index:04x} {high:04x} {low:04x}"
+            ))),
+        })
+    }
+
+    /// From now on [`write`](Self::write) gives the idle words.
+    pub(super) fn end(&mut self) {
+        self.sent = false;
+    }
+
+    /// Puts the PLC's words into its outputs, and says whether that changed them.
+    pub(super) fn write(&self, network: &mut Network, order: ByteOrder) -> bool {
+        let words = if self.sent { self.words } else { [0; 4] };
+        let pairs = words.map(|word| match order {
+            ByteOrder::Big => word.to_be_bytes(),
+            ByteOrder::Little => word.to_le_bytes(),
+        });
+        let place = super::packing::place(&mut network.outputs, self.offsets.outputs, 8);
+        let changed = place != pairs.as_flattened();
+        place.copy_from_slice(pairs.as_flattened());
+        changed
+    }
+}

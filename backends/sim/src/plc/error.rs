@@ -1,0 +1,20 @@
+/// Why the simulated PLC could not do what was asked.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlcError {
+    /// The device refused: with the module's error code, or the parameter channel's reason.
+    #[error("the device refused the request (code {0:#04x})")]
+    Refused(u16),
+    /// No answer came in time, or the module restarted. A write may or may not have been applied.
+    #[error("the device did not answer; check that its application is running")]
+    NoAnswer,
+    /// The PLC has no connection to the device, or no data from it yet.
+    #[error("the PLC is not exchanging data with the device; connect it and start the device")]
+    NotConnected,
+    /// The answer does not fit the request.
+    #[error("the device's answer is wrong: {0}")]
+    BadAnswer(String),
+    /// A name or a value is wrong, or no project is loaded. Nothing was sent.
+    #[error("{0}")]
+    Invalid(String),
+}

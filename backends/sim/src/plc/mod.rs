@@ -1,0 +1,141 @@
+//! The simulated PLC.
+
+mod channel;
+mod error;
+mod packing;
+mod parameters;
+mod pending;
+mod project;
+mod requests;
+mod signals;
+
+use std::{fmt, sync::Arc, time::Duration};
+
+use fieldbus_core::profile::Connection;
+use tokio::time::Instant;
+
+use self::requests::Route;
+pub use self::{error::PlcError, pending::PendingRequest};
+pub(crate) use self::{project::Project, requests::Requests};
+use crate::{Cable, Network, ParameterRequest, PlcMode, shared::Shared, world::LONGEST_WAIT};
+
+/// The PLC of a [`Simulator`](crate::Simulator). Clones share it.
+///
+/// It starts out running, with outputs of zero. It deals in bytes, and after [`load`](Self::load)
+/// also in named signals and parameters.
+#[derive(Clone)]
+pub struct Plc {
+    shared: Arc<Shared>,
+}
+
+impl Plc {
+    pub(crate) fn new(shared: Arc<Shared>) -> Self {
+        Self { shared }
+    }
+
+    /// Connects and exchanges data.
+    pub fn connect(&self) {
+        self.change(|network| network.mode = PlcMode::Running);
+    }
+
+    /// Stays connected but sends no data, as a PLC in stop does.
+    pub fn idle(&self) {
+        self.change(|network| network.mode = PlcMode::Idle);
+    }
+
+    /// Drops the connection.
+    pub fn disconnect(&self) {
+        self.change(|network| network.mode = PlcMode::Dropped);
+    }
+
+    /// Breaks or mends the network.
+    pub fn set_cable(&self, cable: Cable) {
+        self.change(|network| network.cable = cable);
+    }
+
+    /// Chooses the kind of DeviceNet connection. At first it is poll.
+    pub fn set_connection(&self, connection: Connection) {
+        self.change(|network| network.connection = connection);
+    }
+
+    /// Sets the time between scans, up to an hour. At first it is 5 ms.
+    pub fn set_scan_time(&self, time: Duration) {
+        self.shared.with_world(|world| world.scan_time = time.min(LONGEST_WAIT));
+    }
+
+    /// Sets how long a parameter request may take once it has begun, up to an hour. At first 2 s.
+    pub fn set_timeout(&self, time: Duration) {
+        self.shared.with_world(|world| world.requests.timeout = time.min(LONGEST_WAIT));
+    }
+
+    /// Replaces all the data that the PLC sends. Zeros follow it.
+    pub fn set_outputs(&self, data: &[u8]) {
+        self.change(|network| data.clone_into(&mut network.outputs));
+    }
+
+    /// The device's data. `None` if the PLC has dropped, or the module has given none since it
+    /// last started.
+    pub fn inputs(&self) -> Option<Vec<u8>> {
+        self.shared.with_world(|world| {
+            world.scan_if_due();
+            world.board.network.inputs.clone()
+        })
+    }
+
+    /// Reads a native parameter, or writes these bytes to it. Requests take turns.
+    ///
+    /// # Errors
+    /// [`PlcError::Refused`] with the module's code, [`PlcError::NoAnswer`] after the time-out, or
+    /// [`PlcError::NotConnected`].
+    pub async fn request(&self, number: u16, write: Option<&[u8]>) -> Result<Vec<u8>, PlcError> {
+        self.start_request(number, write).answer().await
+    }
+
+    /// Queues a [`request`](Self::request) without waiting for it.
+    pub fn start_request(&self, number: u16, write: Option<&[u8]>) -> PendingRequest {
+        self.queue(native(number, write), None)
+    }
+
+    /// Queues a [`request`](Self::request) that reaches the module at exactly this time, unless
+    /// another is then under way.
+    pub fn start_request_at(
+        &self,
+        time: Instant,
+        number: u16,
+        write: Option<&[u8]>,
+    ) -> PendingRequest {
+        self.queue(native(number, write), Some(time))
+    }
+
+    fn queue(&self, route: Route, start: Option<Instant>) -> PendingRequest {
+        let answer = self.shared.with_world(|world| {
+            let answer = world.requests.add(route, start.unwrap_or(world.now()));
+            world.advance(world.now());
+            answer
+        });
+        PendingRequest { plc: self.clone(), answer }
+    }
+
+    fn change(&self, change: impl FnOnce(&mut Network)) {
+        self.shared.with_world(|world| {
+            // The scans that have passed unseen still had the old state.
+            world.scan_if_due();
+            let network = &mut world.board.network;
+            change(network);
+            if network.plc() == PlcMode::Dropped {
+                network.inputs = None;
+            }
+            world.plc_changed();
+        });
+    }
+}
+
+fn native(number: u16, write: Option<&[u8]>) -> Route {
+    Route::Native(ParameterRequest { number, write: write.map(<[u8]>::to_vec) })
+}
+
+impl fmt::Debug for Plc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plc").finish_non_exhaustive()
+    }
+}

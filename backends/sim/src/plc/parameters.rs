@@ -1,0 +1,98 @@
+//! The PLC's typed access to parameters, by whichever route the plan gives.
+
+use fieldbus_core::{DataType, Value};
+
+use super::{
+    Plc, PlcError,
+    channel::{LAST_NUMBER, Offsets, Transfer},
+    native, packing,
+    project::find,
+    requests::Route,
+};
+
+impl Plc {
+    /// Reads a parameter, natively or through the parameter channel as the plan says.
+    ///
+    /// # Errors
+    /// [`PlcError::Invalid`] if the project has no such parameter; else as
+    /// [`read_number`](Self::read_number).
+    pub async fn read_parameter(&self, name: &str) -> Result<Value, PlcError> {
+        let (number, data_type) = self.parameter(name)?;
+        self.read_number(number, data_type).await
+    }
+
+    /// Writes a parameter. Its access and its limits are left for the device to check.
+    ///
+    /// # Errors
+    /// [`PlcError::Invalid`] if the project has no such parameter; else as
+    /// [`write_number`](Self::write_number).
+    pub async fn write_parameter(
+        &self,
+        name: &str,
+        value: impl Into<Value>,
+    ) -> Result<(), PlcError> {
+        let (number, data_type) = self.parameter(name)?;
+        self.write_number(number, data_type, value).await
+    }
+
+    /// Reads any parameter number, and takes the answer as this type.
+    ///
+    /// # Errors
+    /// [`PlcError::BadAnswer`] if the answer is not of that type; else as [`request`](Self::request).
+    pub async fn read_number(&self, number: u16, data_type: DataType) -> Result<Value, PlcError> {
+        let (project, order) = self.project()?;
+        let (route, width) = match project.channel(number)? {
+            Some(offsets) => {
+                (Route::Channel(Transfer::new(offsets, number, None)), data_type.size().max(2))
+            }
+            None => (native(number, None), data_type.size()),
+        };
+        let bytes = self.queue(route, None).answer().await?;
+        if bytes.len() != width {
+            let problem = format!("{} bytes came for a {data_type}", bytes.len());
+            return Err(PlcError::BadAnswer(problem));
+        }
+        packing::from_bits(data_type, packing::from_bytes(&bytes, order))
+    }
+
+    /// Writes a value as this type to any parameter number, whatever the profile says of it.
+    ///
+    /// # Errors
+    /// [`PlcError::Invalid`] if the value does not fit the type; else as [`request`](Self::request).
+    pub async fn write_number(
+        &self,
+        number: u16,
+        data_type: DataType,
+        value: impl Into<Value>,
+    ) -> Result<(), PlcError> {
+        let (project, order) = self.project()?;
+        let (value, width) = (value.into(), data_type.size());
+        let bits = packing::to_bits(data_type, &value).ok_or_else(|| {
+            PlcError::Invalid(format!("`{value}` cannot be sent; give a {data_type}"))
+        })?;
+        let route = match project.channel(number)? {
+            Some(offsets) => Route::Channel(Transfer::new(offsets, number, Some((bits, width)))),
+            None => native(number, Some(&packing::to_bytes(bits, width, order))),
+        };
+        self.queue(route, None).answer().await.map(drop)
+    }
+
+    fn parameter(&self, name: &str) -> Result<(u16, DataType), PlcError> {
+        let (project, _) = self.project()?;
+        let parameter = find(project.profile.parameters(), |each| each.name(), "parameter", name)?;
+        Ok((parameter.number(), parameter.data_type()))
+    }
+}
+
+impl super::Project {
+    /// Where the channel is, if parameters travel in it.
+    fn channel(&self, number: u16) -> Result<Option<Offsets>, PlcError> {
+        match self.plan.from_plc.channel().zip(self.plan.to_plc.channel()) {
+            Some(_) if number > LAST_NUMBER => Err(PlcError::Invalid(format!(
+                "the parameter channel cannot carry number {number}; give at most {LAST_NUMBER}"
+            ))),
+            places => Ok(places
+                .map(|(outputs, inputs)| Offsets { outputs: outputs.start, inputs: inputs.start })),
+        }
+    }
+}
