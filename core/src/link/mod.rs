@@ -5,6 +5,8 @@ mod line;
 mod line_change;
 mod open_link;
 pub(crate) mod pins;
+#[doc(hidden)]
+pub mod rfc2217;
 pub(crate) mod serial;
 mod tap;
 mod transport;

@@ -7,7 +7,7 @@ use std::{any::Any, fmt, str::FromStr, sync::Arc, time::Duration};
 use self::wiring::Wiring;
 use crate::{
     Error, LineSettings, Link, Parity, Result,
-    link::{Connector, Tap, Traffic, serial::SerialConnector},
+    link::{Connector, Tap, Traffic, rfc2217::Rfc2217Connector, serial::SerialConnector},
     text::printable,
 };
 
@@ -177,6 +177,9 @@ fn connector_for(name: &str) -> Result<Arc<dyn Connector>> {
         return invalid(format!("`{}` has a control character; write the port", printable(name)));
     }
     match name.split_once("://") {
+        Some((scheme, address)) if scheme.eq_ignore_ascii_case("rfc2217") => {
+            Ok(Arc::new(Rfc2217Connector::new(address)?))
+        }
         Some((scheme, _)) => invalid(format!("`{scheme}://` is no kind of port; write the port")),
         None => Ok(Arc::new(SerialConnector::new(name))),
     }
