@@ -205,7 +205,8 @@ impl SimulatedXGate {
                 let baud = *UART_SPEEDS.get(usize::from(index)).ok_or(Failure::OutOfRange)?;
                 self.store(Settings { baud, ..self.stored })?;
                 self.active.baud = baud;
-                self.uart_changed = Some(board.now());
+                self.uart_changed = true;
+                board.wake_at(board.now());
                 Ok(())
             }
             _ => Err(Failure::UnknownMode),

@@ -44,7 +44,9 @@ pub struct SimulatedXGate {
     storage_failing: bool,
     stack_failing: bool,
     forced_state: Option<u8>,
-    uart_changed: Option<Instant>,
+    /// The reply to a change of speed has been queued, and its end is not yet known.
+    uart_changed: bool,
+    deaf_until: Option<Instant>,
     buffers: Buffers,
     receiver: Receiver,
     reply: Vec<u8>,
@@ -150,10 +152,9 @@ impl SimulatedXGate {
         self.buffers = Buffers::new(&self.active);
     }
 
-    fn is_deaf(&mut self, board: &Board) -> bool {
-        let (now, sending_until) = (board.now(), board.sending_until());
-        self.uart_changed.take_if(|changed| now >= sending_until.max(*changed) + UART_SETTLING);
-        self.uart_changed.is_some() || now < sending_until
+    fn is_deaf(&self, board: &Board) -> bool {
+        let now = board.now();
+        now < board.sending_until() || self.deaf_until.is_some_and(|until| now < until)
     }
 }
 
@@ -169,7 +170,8 @@ impl Module for SimulatedXGate {
     fn power_on(&mut self, _board: &mut Board) {
         self.activate();
         self.receiver = Receiver::default();
-        self.uart_changed = None;
+        self.uart_changed = false;
+        self.deaf_until = None;
     }
 
     fn receive(&mut self, byte: u8, board: &mut Board) {
@@ -185,5 +187,11 @@ impl Module for SimulatedXGate {
 
     fn scan(&mut self, board: &mut Board) {
         self.buffers.scan(board.network());
+    }
+
+    fn update(&mut self, board: &mut Board) {
+        if std::mem::take(&mut self.uart_changed) {
+            self.deaf_until = Some(board.sending_until().max(board.now()) + UART_SETTLING);
+        }
     }
 }
