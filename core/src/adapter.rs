@@ -92,6 +92,14 @@ pub trait FieldbusAdapter: Any + Send {
         Err(Error::Unsupported("this module has no setting that can be changed alone".into()))
     }
 
+    /// Returns every stored setting to the factory's.
+    ///
+    /// # Errors
+    /// [`Error::Unsupported`] if the module has no such command.
+    async fn factory_reset(&mut self) -> Result<Outcome> {
+        Err(Error::Unsupported("this module has no factory reset".into()))
+    }
+
     /// Restarts the module, by command or by its reset pin, and waits until it answers again.
     ///
     /// # Errors

@@ -5,17 +5,23 @@ mod address;
 mod backend;
 mod capabilities;
 pub mod capture;
+pub mod channel;
+mod commission;
 mod data_type;
 mod decoded;
+mod detect;
+mod device;
 mod error;
 mod identity;
 mod layout;
 pub mod link;
 mod parameters;
+mod pkw;
 mod plan;
 mod port;
 pub mod profile;
 mod reading;
+mod registry;
 mod setting;
 mod status;
 pub mod text;
@@ -30,6 +36,10 @@ pub use self::{
     capabilities::{Bus, Capabilities},
     data_type::{ByteOrder, DataType},
     decoded::{Check, Decoded, DecodedField, Direction},
+    detect::Detected,
+    device::{
+        Attached, BoxFuture, Counters, CycleTime, Device, DeviceBuilder, Event, Events, FromPlc,
+    },
     error::{Error, Result},
     identity::{Identity, Origin, Revision},
     layout::{Field, Layout},
@@ -39,6 +49,7 @@ pub use self::{
     port::Port,
     profile::Profile,
     reading::{Reading, Verdict},
+    registry::Registry,
     setting::{Apply, Change, Effect, Outcome, Setting, SettingAccess},
     status::{Fault, State, Status},
     value::Value,

@@ -1,1 +1,53 @@
-//! The one dependency of an application.
+//! Exchange process data with a PLC through any supported serial gateway module.
+//!
+//! Describe the device once in a [`Profile`], then [`connect`] to whichever module is on the port:
+//!
+//! ```
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> fieldbus_adapters::Result<()> {
+//! # let Some(backend) = fieldbus_adapters::registry().backends().first().cloned() else { return Ok(()) };
+//! # if backend.simulate().is_none() { return Ok(()) }
+//! # let port = &format!("sim:{}", backend.name());
+//! let profile = fieldbus_adapters::Profile::load("examples/pump.toml")?;
+//! let device = fieldbus_adapters::connect(port, profile).await?;
+//! let plc = device.next_cycle().await?;
+//! device.set("speed", plc.get::<u16>("setpoint")?)?;
+//! # Ok(()) }
+//! ```
+//!
+//! Each backend is a cargo feature: `xgate`, `dn1022` and `gs20`. `sim` adds their simulated
+//! modules, and `gpio` pins on Linux GPIO lines. All but `gpio` are on by default.
+
+pub use fieldbus_core::*;
+#[cfg(feature = "dn1022")]
+pub use fieldbus_dn1022 as dn1022;
+#[cfg(feature = "gs20")]
+pub use fieldbus_gs20 as gs20;
+#[cfg(feature = "sim")]
+pub use fieldbus_sim as sim;
+#[cfg(feature = "xgate")]
+pub use fieldbus_xgate as xgate;
+
+/// The backends whose features are enabled.
+pub fn registry() -> Registry {
+    let registry = Registry::new();
+    registry
+}
+
+/// A device for the module on `port`, with options still to set.
+///
+/// # Errors
+/// [`Error::Invalid`] for a bad port string.
+pub fn builder(port: &str, profile: Profile) -> Result<DeviceBuilder> {
+    let registry = registry();
+    let port = registry.port(port)?;
+    Ok(Device::builder(registry, port, profile))
+}
+
+/// Finds the module on `port`, sets it up for `profile`, and starts cycling every 10 ms.
+///
+/// # Errors
+/// Those of [`builder`] and of [`DeviceBuilder::connect`].
+pub async fn connect(port: &str, profile: Profile) -> Result<Device> {
+    builder(port, profile)?.connect().await
+}

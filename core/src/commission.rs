@@ -1,0 +1,62 @@
+use crate::{Apply, Change, Effect, Error, FieldbusAdapter, Outcome, Profile, Result, link::Pin};
+
+impl dyn FieldbusAdapter {
+    /// Whether [`restart`](FieldbusAdapter::restart) can work: by command, or by a wired reset pin.
+    pub fn can_restart(&self) -> bool {
+        self.capabilities().restart_command || self.link().has_pin(Pin::Reset)
+    }
+
+    /// Configures the module, and restarts it if that is both needed and possible.
+    /// The outcome's effect is other than [`Effect::Active`] only if a restart is still needed.
+    ///
+    /// # Errors
+    /// [`Error::Overridden`] if the restart did not help, and those of
+    /// [`configure`](FieldbusAdapter::configure).
+    pub async fn commission(&mut self, profile: &Profile) -> Result<Outcome> {
+        let outcome = self.configure(profile, Apply::Write).await?;
+        if outcome.effect == Effect::Active || !self.can_restart() {
+            return Ok(outcome);
+        }
+        self.restart_into(profile, outcome).await
+    }
+
+    pub(crate) async fn restart_into(
+        &mut self,
+        profile: &Profile,
+        before: Outcome,
+    ) -> Result<Outcome> {
+        tracing::info!(port = self.link().name(), "restarting the module");
+        self.restart().await?;
+        if before.effect == Effect::AfterRestart {
+            // Only looks: writing again would wear the storage and change nothing.
+            let left = self.configure(profile, Apply::DryRun).await?.changes;
+            return match left.as_slice() {
+                [] => Ok(Outcome::new(before.changes, Effect::Active)),
+                left => Err(Error::Overridden(not_in_effect(left))),
+            };
+        }
+        let outcome = self.configure(profile, Apply::Write).await?;
+        if outcome.effect == Effect::Unverified {
+            return Err(Error::Overridden(
+                "the module takes no settings even after a restart; check the pin that selects \
+                 its configuration state at reset, and the wiring of the reset pin"
+                    .into(),
+            ));
+        }
+        Ok(outcome)
+    }
+}
+
+/// Explains settings that were stored and are still not active.
+pub(crate) fn not_in_effect(changes: &[Change]) -> String {
+    let describe = |change: &Change| match &change.from {
+        Some(active) => format!("{} is still {active}, not {}", change.setting, change.to),
+        None => format!("{} is still not {}", change.setting, change.to),
+    };
+    format!(
+        "a restart did not help: {}. DIP switches on the module override what it has stored; \
+         set them to match, or to the position for software settings. With a reset pin, also \
+         check its wiring",
+        changes.iter().map(describe).collect::<Vec<_>>().join(", ")
+    )
+}

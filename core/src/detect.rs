@@ -1,0 +1,154 @@
+use std::{cmp::Reverse, fmt::Write, sync::Arc};
+
+use tokio::task::JoinSet;
+
+use crate::{Backend, Error, FieldbusAdapter, LineSettings, Link, Port, Registry, Result};
+
+/// A module that answered, with the port still open at its line settings.
+#[derive(Debug)]
+pub struct Detected {
+    backend: Arc<dyn Backend>,
+    link: Link,
+}
+
+impl Detected {
+    /// The kind of module.
+    pub fn backend(&self) -> &Arc<dyn Backend> {
+        &self.backend
+    }
+
+    /// The line settings at which it answered.
+    pub fn line(&self) -> LineSettings {
+        self.link.line()
+    }
+
+    /// An adapter for the module.
+    pub fn open(self) -> Box<dyn FieldbusAdapter> {
+        self.backend.open(self.link)
+    }
+}
+
+/// A backend and line settings to try.
+pub(crate) type Candidate = (Arc<dyn Backend>, LineSettings);
+
+impl Registry {
+    /// Finds the module on a port, and changes none of its settings.
+    ///
+    /// Factory settings are tried first, then every other documented one. The port's `backend=`,
+    /// `baud=` and `parity=` options narrow the search.
+    ///
+    /// # Errors
+    /// [`Error::Open`] or [`Error::NotDetected`], with what to check.
+    pub async fn detect(&self, port: &Port) -> Result<Detected> {
+        self.detect_expecting(port, None).await
+    }
+
+    /// Runs [`detect`](Self::detect) on all ports at once. The results are in the ports' order.
+    pub async fn detect_all(&self, ports: &[Port]) -> Vec<Result<Detected>> {
+        let mut searches = JoinSet::new();
+        for (index, port) in ports.iter().cloned().enumerate() {
+            let registry = self.clone();
+            searches.spawn(async move { (index, registry.detect(&port).await) });
+        }
+        let unfinished = |_| Err(Error::NotDetected("a backend's probe panicked".into()));
+        let mut results: Vec<_> = ports.iter().map(unfinished).collect();
+        while let Some(search) = searches.join_next().await {
+            if let Ok((index, result)) = search
+                && let Some(slot) = results.get_mut(index)
+            {
+                *slot = result;
+            }
+        }
+        results
+    }
+
+    /// A module that was on the port before is the likeliest to come back, so it is tried first
+    /// and then again between the others.
+    pub(crate) async fn detect_expecting(
+        &self,
+        port: &Port,
+        expected: Option<&Candidate>,
+    ) -> Result<Detected> {
+        let backends = match &port.backend {
+            Some(name) => std::slice::from_ref(self.backend(name)?),
+            None => self.backends(),
+        };
+        let mut order = Vec::new();
+        for candidate in candidates(backends, port) {
+            order.extend(expected.cloned());
+            order.push(candidate);
+        }
+        let Some(&(_, first_line)) = order.first() else {
+            return Err(Error::Unsupported(
+                "this program has no backend; enable a backend's feature".into(),
+            ));
+        };
+        let mut link = port.open(first_line).await?;
+        for (backend, line) in order {
+            tracing::debug!(port = port.name(), "probing for {} at {line}", backend.name());
+            match link.set_line(line).await {
+                Ok(()) if backend.probe(&mut link).await? => {
+                    // Probes for other modules are meant to fail; they are no faults of the line.
+                    link.counters = Default::default();
+                    return Ok(Detected { backend, link });
+                }
+                Ok(()) => {}
+                // A port may lack one speed and have the others.
+                Err(_) => {
+                    drop(link);
+                    link = port.open(first_line).await?;
+                }
+            }
+        }
+        Err(not_detected(port, backends, link.counters().bytes_received > 0))
+    }
+}
+
+fn candidates(backends: &[Arc<dyn Backend>], port: &Port) -> Vec<Candidate> {
+    let has_baud = |backend: &&Arc<dyn Backend>| {
+        backend.lines().iter().any(|line| Some(line.baud) == port.baud)
+    };
+    let documented_baud = backends.iter().any(|backend| has_baud(&backend));
+    let (mut factory, mut others) = (Vec::new(), Vec::new());
+    for backend in backends.iter().filter(|backend| !documented_baud || has_baud(backend)) {
+        let mut lines: Vec<LineSettings> = Vec::new();
+        for line in backend.lines() {
+            let line = LineSettings::new(
+                port.baud.unwrap_or(line.baud),
+                port.parity.unwrap_or(line.parity),
+            );
+            if !lines.contains(&line) {
+                let list = if lines.is_empty() { &mut factory } else { &mut others };
+                list.push((Arc::clone(backend), line));
+                lines.push(line);
+            }
+        }
+    }
+    others.sort_by_key(|(_, line)| Reverse(line.baud));
+    // Once more at the end: a module may have been starting, or busy with its PLC.
+    others.extend(factory.clone());
+    factory.extend(others);
+    factory
+}
+
+fn not_detected(port: &Port, backends: &[Arc<dyn Backend>], heard_bytes: bool) -> Error {
+    let wanted = match backends {
+        [only] => only.model(),
+        _ => "module",
+    };
+    let mut text = format!("no {wanted} answered on {}", crate::text::printable(port.name()));
+    text += if heard_bytes {
+        ". Bytes arrived that were no reply: check for noise, a loopback or echo, another kind of \
+         device, and another program on the port"
+    } else {
+        ". The line was silent: check the module's power, the wiring (TX to RX, RX to TX, a common \
+         ground, TTL levels), and that no other program has the port"
+    };
+    if port.backend.is_some() || port.baud.is_some() || port.parity.is_some() {
+        text += ". Leave out backend=, baud= and parity= to try everything";
+    }
+    for hint in backends.iter().filter_map(|backend| backend.silence_hint()) {
+        let _ = write!(text, ". {hint}");
+    }
+    Error::NotDetected(text)
+}

@@ -1,0 +1,98 @@
+use std::sync::Arc;
+
+use tokio::sync::broadcast::{
+    Receiver,
+    error::{RecvError, TryRecvError},
+};
+
+use super::{Attached, FromPlc, shared::Shared};
+use crate::{Error, Status, Value};
+
+/// Something that happened to a [`Device`](super::Device).
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Event {
+    /// The from-PLC signals or their validity changed. This is always the newest data: a slow
+    /// reader skips values, and never gets old ones.
+    FromPlc(Box<FromPlc>),
+    /// The PLC wrote a parameter.
+    #[non_exhaustive]
+    Parameter {
+        /// The parameter's name.
+        name: String,
+        /// Its new value.
+        value: Value,
+    },
+    /// The state changed.
+    Status(Status),
+    /// A module was set up again after one was lost. It may be another vendor's.
+    Reconnected(Arc<Attached>),
+    /// A cycle or a reconnect failed, and the device keeps trying. A run of equal failures is
+    /// reported once.
+    Error(Error),
+    /// The reader was too slow, and this many events were dropped. Read the parameters and the
+    /// status from the device to catch up.
+    Missed(u64),
+}
+
+/// One reader's queue of a device's [`Event`]s. It holds the last 256.
+///
+/// It begins with the current status and from-PLC data, and does not keep the device running.
+#[derive(Debug)]
+pub struct Events {
+    shared: Arc<Shared>,
+    queue: Receiver<Event>,
+    first: Option<Status>,
+    delivered: Option<FromPlc>,
+}
+
+impl Events {
+    pub(super) const CAPACITY: usize = 256;
+
+    pub(super) fn new(shared: Arc<Shared>) -> Self {
+        let (queue, status) = shared.subscribe();
+        Self { shared, queue, first: Some(status), delivered: None }
+    }
+
+    /// The next event, or `None` once the device is closed. Dropping the future loses nothing.
+    pub async fn next(&mut self) -> Option<Event> {
+        let shared = Arc::clone(&self.shared);
+        loop {
+            let changed = shared.changed.notified();
+            let closed = shared.is_closed();
+            if let Some(event) = self.try_next() {
+                return Some(event);
+            }
+            if closed {
+                return None;
+            }
+            tokio::select! {
+                event = self.queue.recv() => return match event {
+                    Ok(event) => Some(event),
+                    Err(RecvError::Lagged(count)) => Some(Event::Missed(count)),
+                    Err(RecvError::Closed) => None,
+                },
+                () = changed => {}
+                () = tokio::time::sleep_until(shared.next_expiry()) => {}
+            }
+        }
+    }
+
+    /// The next event, if one is waiting.
+    pub fn try_next(&mut self) -> Option<Event> {
+        if let Some(status) = self.first.take() {
+            return Some(Event::Status(status));
+        }
+        match self.queue.try_recv() {
+            Ok(event) => return Some(event),
+            Err(TryRecvError::Lagged(count)) => return Some(Event::Missed(count)),
+            Err(TryRecvError::Empty | TryRecvError::Closed) => {}
+        }
+        let newest = self.shared.snapshot();
+        if self.delivered.as_ref().is_some_and(|delivered| delivered.data == newest.data) {
+            return None;
+        }
+        self.delivered = Some(newest.clone());
+        Some(Event::FromPlc(Box::new(newest)))
+    }
+}

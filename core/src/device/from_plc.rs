@@ -1,0 +1,67 @@
+use std::{fmt, sync::Arc, time::Duration};
+
+use smallvec::SmallVec;
+
+use super::signals::Signals;
+use crate::{ByteOrder, Error, Result, Value};
+
+/// Held inline up to the largest built-in module's size, so that a cycle allocates nothing.
+pub(super) type Image = SmallVec<[u8; 384]>;
+
+/// All from-PLC signals as they were at one moment, with their validity and age.
+///
+/// While the data is not valid, every signal reads as its safe value.
+#[derive(Clone)]
+pub struct FromPlc {
+    pub(super) signals: Arc<Signals>,
+    /// The signals' bytes, only if they are valid.
+    pub(super) data: Option<(Image, ByteOrder)>,
+    pub(super) age: Option<Duration>,
+}
+
+impl FromPlc {
+    /// Whether the PLC was supplying these values when this snapshot was taken.
+    pub fn is_valid(&self) -> bool {
+        self.data.is_some()
+    }
+
+    /// How long before this snapshot the last valid data was fetched. `None` if there was none yet.
+    pub fn age(&self) -> Option<Duration> {
+        self.age
+    }
+
+    /// One signal as a Rust number, a `bool` or a `Vec<u8>`.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an unknown name, or a type that cannot hold the value.
+    pub fn get<T: TryFrom<Value, Error = Error>>(&self, name: &str) -> Result<T> {
+        self.value(name)?.try_into()
+    }
+
+    /// One signal, whatever its type.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an unknown name.
+    pub fn value(&self, name: &str) -> Result<Value> {
+        self.signals.read(self.signals.index(name)?, self.image())
+    }
+
+    /// Every signal's name and value, in the profile's order.
+    pub fn values(&self) -> impl Iterator<Item = (&str, Value)> {
+        self.signals
+            .names()
+            .enumerate()
+            .filter_map(|(index, name)| Some((name, self.signals.read(index, self.image()).ok()?)))
+    }
+
+    fn image(&self) -> Option<(&[u8], ByteOrder)> {
+        self.data.as_ref().map(|(image, order)| (image.as_slice(), *order))
+    }
+}
+
+impl fmt::Debug for FromPlc {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "FromPlc(valid: {}, age: {:?}) ", self.is_valid(), self.age)?;
+        f.debug_map().entries(self.values()).finish()
+    }
+}

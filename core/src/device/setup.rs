@@ -1,0 +1,144 @@
+//! From a port to a module that runs the profile.
+
+use std::{sync::Arc, time::Duration};
+
+use super::{Attached, session::Session, shared::Shared};
+use crate::{
+    Apply, Change, Effect, Error, FieldbusAdapter, Outcome, ParameterRoute, Port, Profile,
+    Registry, Result, commission::not_in_effect, detect::Candidate, pkw::PkwServer,
+};
+
+/// How often a module that waits for a restart by hand is looked at.
+const RESTART_WATCH: Duration = Duration::from_millis(50);
+/// Writes of the same settings that may fail on the line before the storage is left alone.
+const WRITE_ATTEMPTS: u8 = 3;
+
+pub(super) struct Setup {
+    registry: Registry,
+    port: Port,
+    last_seen: Option<Candidate>,
+    /// Writes to a module's storage since a module last ran.
+    writes: u8,
+    /// What was last stored, and has not been seen in effect.
+    stored: Vec<Change>,
+    /// A module whose stored settings wait for someone to restart it.
+    waiting: Option<Box<dyn FieldbusAdapter>>,
+}
+
+impl Setup {
+    pub(super) fn new(registry: Registry, port: Port) -> Self {
+        Self { registry, port, last_seen: None, writes: 0, stored: Vec::new(), waiting: None }
+    }
+
+    pub(super) fn port(&self) -> &Port {
+        &self.port
+    }
+
+    /// Finds, configures and starts the module, and runs its first cycle.
+    pub(super) async fn bring_up(
+        &mut self,
+        shared: &Shared,
+        pkw: &mut PkwServer,
+        period: Duration,
+    ) -> Result<Session> {
+        let profile = &shared.profile;
+        if let Some(adapter) = self.waiting.take() {
+            watch_for_restart(adapter, profile).await;
+        }
+        if let Some(name) = &self.port.backend {
+            // Not even a probe is sent for a profile that cannot fit.
+            self.registry.backend(name)?.plan(profile)?;
+        }
+        let detected = self.registry.detect_expecting(&self.port, self.last_seen.as_ref()).await?;
+        let (backend, line) = (Arc::clone(detected.backend()), detected.line());
+        self.last_seen = Some((Arc::clone(&backend), line));
+        let plan = backend.plan(profile)?;
+        let mut adapter = detected.open();
+        if plan.parameters == ParameterRoute::Native {
+            adapter.serve_parameters(shared.parameters.clone())?;
+        }
+
+        let outcome = self.configure(&mut *adapter, profile).await?;
+        let effect = outcome.effect;
+        if let Err(error) = adapter.start().await {
+            self.waiting = (effect == Effect::AfterRestart).then_some(adapter);
+            return Err(error);
+        }
+        let mut session = Session::new(adapter, Attached { backend, line, plan, outcome });
+        session.advertise(shared, period);
+        match session.cycle(shared, pkw).await {
+            // It was found running, and only this cycle could show that it runs something else.
+            Err(Error::RestartNeeded(_))
+                if effect == Effect::Unverified && session.adapter.can_restart() =>
+            {
+                let found = session.attached.outcome.clone();
+                session.attached.outcome = session.adapter.restart_into(profile, found).await?;
+                session.adapter.start().await?;
+                session.cycle(shared, pkw).await?;
+            }
+            // The module is set up; one lost cycle is no reason to do that again.
+            Err(error) if error.is_transient() => session.cycle(shared, pkw).await?,
+            outcome => outcome?,
+        }
+        (self.writes, self.stored) = (0, Vec::new());
+        Ok(session)
+    }
+
+    async fn configure(
+        &mut self,
+        adapter: &mut dyn FieldbusAdapter,
+        profile: &Profile,
+    ) -> Result<Outcome> {
+        if adapter.capabilities().stores_settings {
+            let needed = adapter.configure(profile, Apply::DryRun).await?;
+            if needed.changes.is_empty() {
+                return Ok(needed);
+            }
+            self.spend_write(&needed.changes)?;
+        }
+        let outcome = adapter.configure(profile, Apply::Write).await?;
+        if outcome.effect != Effect::AfterRestart {
+            return Ok(outcome);
+        }
+        self.stored.clone_from(&outcome.changes);
+        if adapter.can_restart() {
+            adapter.restart_into(profile, outcome).await
+        } else {
+            Ok(outcome)
+        }
+    }
+
+    /// Reconnecting goes on for ever, and a module's storage does not last for ever.
+    fn spend_write(&mut self, needed: &[Change]) -> Result<()> {
+        if needed.iter().all(|change| self.stored.contains(change)) {
+            return Err(Error::Overridden(not_in_effect(needed)));
+        }
+        if self.writes >= WRITE_ATTEMPTS {
+            return Err(Error::RestartNeeded(
+                "the module's settings could not be stored, and more tries would wear it; \
+                 check the line, then configure it and restart it"
+                    .into(),
+            ));
+        }
+        self.writes += 1;
+        Ok(())
+    }
+
+    /// The user may have moved the module to another speed.
+    pub(super) fn remember(&mut self, session: &Session) {
+        self.last_seen =
+            Some((Arc::clone(&session.attached.backend), session.adapter.link().line()));
+    }
+}
+
+/// Returns once the module has fallen silent or its settings have changed. A module may report
+/// stored settings as if they were active, so to set it up afresh before then would be unsafe.
+async fn watch_for_restart(mut adapter: Box<dyn FieldbusAdapter>, profile: &Profile) {
+    let mut before = None;
+    while let Ok(outcome) = adapter.configure(profile, Apply::DryRun).await {
+        if *before.get_or_insert_with(|| outcome.changes.clone()) != outcome.changes {
+            return;
+        }
+        tokio::time::sleep(RESTART_WATCH).await;
+    }
+}

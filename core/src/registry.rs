@@ -1,0 +1,69 @@
+use std::sync::Arc;
+
+use crate::{
+    Backend, Error, Port, Result,
+    text::{printable, suggest},
+};
+
+/// The backends that a program knows. Detection tries them in the order of their registration.
+#[derive(Clone, Debug, Default)]
+pub struct Registry {
+    backends: Vec<Arc<dyn Backend>>,
+}
+
+impl Registry {
+    /// A registry with no backend.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a backend, in place of any other of the same name.
+    #[must_use]
+    pub fn with(self, backend: impl Backend) -> Self {
+        self.with_shared(Arc::new(backend))
+    }
+
+    /// Adds a backend that is already shared, such as one from another registry.
+    #[must_use]
+    pub fn with_shared(mut self, backend: Arc<dyn Backend>) -> Self {
+        self.backends.retain(|known| known.name() != backend.name());
+        self.backends.push(backend);
+        self
+    }
+
+    /// All backends.
+    pub fn backends(&self) -> &[Arc<dyn Backend>] {
+        &self.backends
+    }
+
+    /// The backend with this name, in any letter case.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`], with the names that there are.
+    pub fn backend(&self, name: &str) -> Result<&Arc<dyn Backend>> {
+        self.backends.iter().find(|known| known.name().eq_ignore_ascii_case(name)).ok_or_else(
+            || {
+                let remedy = suggest(name, self.backends.iter().map(|known| known.name()));
+                Error::Invalid(format!("there is no backend `{}`; {remedy}", printable(name)))
+            },
+        )
+    }
+
+    /// Reads a port string. For `sim:NAME` it makes a new simulated module of that backend.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for a bad option or an unknown backend.
+    pub fn port(&self, text: &str) -> Result<Port> {
+        let port = Port::parse_with(text, |name| {
+            let backend = self.backend(name)?;
+            backend.simulate().ok_or_else(|| {
+                Error::Unsupported(format!(
+                    "this program has no simulated {}; build it with the `sim` feature",
+                    backend.model()
+                ))
+            })
+        })?;
+        port.backend.as_deref().map(|name| self.backend(name)).transpose()?;
+        Ok(port)
+    }
+}
