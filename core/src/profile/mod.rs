@@ -69,10 +69,18 @@ impl Profile {
     /// Reads a profile saved as UTF-8 or UTF-16. Comments may be in a legacy code page.
     ///
     /// # Errors
-    /// As for [`from_toml`](Self::from_toml), and if a key or a value does not decode.
+    /// As for [`from_toml`](Self::from_toml), and if it is empty or a value does not decode.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         file::check_size(bytes)?;
-        Self::validate(&syntax::parse(&file::decode(bytes)?)?)
+        let root = syntax::parse(&file::decode(bytes)?)?;
+        // An empty file is what a failed copy or export leaves.
+        if root.entries.is_empty() {
+            return Err(Error::profile(
+                None,
+                "the profile is empty; check that this is the right file",
+            ));
+        }
+        Self::validate(&root)
     }
 
     /// Reads a profile from a file or a pipe. This blocks.
