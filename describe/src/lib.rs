@@ -1,1 +1,27 @@
-//! EDS and GSDML device descriptions from a profile.
+//! EDS and GSDML device descriptions from a profile. This crate names no vendor.
+//!
+//! Both take a [`Plan`](fieldbus_core::Plan), which a backend makes from the profile, so the file
+//! and the running device cannot disagree about sizes.
+//!
+//! ```
+//! use fieldbus_core::{Bus, ByteOrder, Capabilities, Plan, Profile};
+//! use fieldbus_describe::{Date, eds};
+//!
+//! let profile = Profile::from_toml(Profile::STARTER)?;
+//! let plan = Plan::new(&profile, Capabilities::new(Bus::DeviceNet, ByteOrder::Little, 64))?;
+//! let description = eds(&profile, &plan, Date::today())?;
+//! assert_eq!(description.file_name, "My_device-V1.2.eds");
+//! # Ok::<(), fieldbus_core::Error>(())
+//! ```
+
+mod date;
+mod description;
+mod eds;
+mod gsdml;
+
+pub use self::{
+    date::Date,
+    description::Description,
+    eds::eds,
+    gsdml::{MAX_TEMPLATE_SIZE, gsdml, load_template},
+};

@@ -1,0 +1,160 @@
+//! DeviceNet's electronic data sheet.
+
+mod parameters;
+mod text;
+
+use fieldbus_core::{
+    Bus, Error, Identity, ParameterRoute, Plan, Profile, Result, Revision, profile::Connection,
+};
+
+use self::text::{Writer, ascii, quoted};
+use crate::{
+    Date, Description,
+    description::{name_field, require_bus},
+};
+
+const MAX_PRODUCT_NAME: usize = 32;
+const MAX_TEXT: usize = 64;
+
+/// Writes the EDS of a DeviceNet device: its identity, its connection and its native parameters.
+///
+/// # Errors
+/// [`Error::Profile`], naming the keys, if neither the profile nor the module gives the identity
+/// that a PLC checks. [`Error::Unsupported`] if the plan is for another bus.
+pub fn eds(profile: &Profile, plan: &Plan, date: Date) -> Result<Description> {
+    require_bus(plan, Bus::DeviceNet, "EDS")?;
+    let device = Device::new(&plan.identity)?;
+    let mut out = Writer::default();
+    out.line("$ Written from a device profile. Change the profile, not this file.");
+    file(&mut out, &device, date);
+    device.write(&mut out);
+    connection(&mut out, profile.devicenet().connection, plan)?;
+    if let Some(object) = plan.parameter_object {
+        let native = plan.parameters == ParameterRoute::Native;
+        parameters::write(&mut out, plan, object, if native { profile.parameters() } else { &[] })?;
+    }
+    if plan.parameters == ParameterRoute::Cyclic {
+        out.notes.push(
+            "the parameters travel in the last 8 bytes of the I/O data, so the EDS does not list them"
+                .into(),
+        );
+    }
+    let file_name = format!("{}-V{}.eds", name_field(device.name, "Device"), device.revision);
+    Ok(Description { file_name, bytes: out.text.into_bytes(), notes: out.notes })
+}
+
+/// An identity with all that an EDS requires.
+struct Device<'a> {
+    name: &'a str,
+    vendor_name: Option<&'a str>,
+    vendor_id: u16,
+    device_type: u16,
+    product_code: u16,
+    revision: Revision,
+}
+
+impl<'a> Device<'a> {
+    fn new(identity: &'a Identity) -> Result<Self> {
+        let mut missing = Vec::new();
+        let mut need = |key, number: Option<u16>| {
+            missing.extend(number.is_none().then_some(key));
+            number.unwrap_or_default()
+        };
+        let vendor_id = need("`vendor_id`", identity.vendor_id);
+        let device_type = need("`device_type`", identity.device_type);
+        let product_code = need("`product_code`", identity.product_code);
+        missing.extend(identity.revision.is_none().then_some("`revision`"));
+        missing.extend(identity.name.is_none().then_some("`name`"));
+        match (identity.name.as_deref(), identity.revision) {
+            (Some(name), Some(revision)) if missing.is_empty() => {
+                let vendor_name = identity.vendor_name.as_deref();
+                Ok(Self { name, vendor_name, vendor_id, device_type, product_code, revision })
+            }
+            _ => Err(Error::profile(
+                None,
+                format!(
+                    "an EDS needs the identity that the PLC will see, and this module has no \
+                     default for it; add {} under [identity]",
+                    missing.join(", ")
+                ),
+            )),
+        }
+    }
+
+    fn write(&self, out: &mut Writer) {
+        let numbered = format!("Vendor {}", self.vendor_id);
+        let vendor = self.vendor_name.unwrap_or(&numbered);
+        let vendor = out.string(vendor, &ascii(vendor, MAX_TEXT));
+        let name = out.string(self.name, &ascii(self.name, MAX_PRODUCT_NAME));
+        let kind = match self.device_type {
+            0x00 | 0x2b => "Generic Device".to_owned(),
+            0x0c => "Communications Adapter".to_owned(),
+            other => format!("Device Type {other}"),
+        };
+        out.section("Device");
+        out.entry("VendCode", self.vendor_id);
+        out.entry("VendName", vendor);
+        out.entry("ProdType", self.device_type);
+        out.entry("ProdTypeStr", quoted(&kind));
+        out.entry("ProdCode", self.product_code);
+        out.entry("MajRev", self.revision.major);
+        out.entry("MinRev", self.revision.minor);
+        out.entry("ProdName", name);
+        out.section("Device Classification");
+        out.entry("Class1", "DeviceNet");
+    }
+}
+
+fn file(out: &mut Writer, device: &Device<'_>, date: Date) {
+    let day = format!("{:02}-{:02}-{:04}", date.month, date.day, date.year);
+    out.section("File");
+    out.entry("DescText", quoted(&ascii(device.name, MAX_TEXT)));
+    out.entry("CreateDate", &day);
+    out.entry("CreateTime", "00:00:00");
+    out.entry("ModDate", &day);
+    out.entry("ModTime", "00:00:00");
+    out.entry("Revision", "1.0");
+}
+
+/// Offers only the profile's connection: the module has no other with these sizes.
+fn connection(out: &mut Writer, kind: Connection, plan: &Plan) -> Result<()> {
+    let (key, mask) = match kind {
+        Connection::Poll => ("PollInfo", "0x0001"),
+        Connection::Strobe => ("StrobeInfo", "0x0002"),
+        Connection::ChangeOfState => ("COSInfo", "0x0004"),
+        Connection::Cyclic => ("CyclicInfo", "0x0008"),
+        other => return Err(Error::Unsupported(format!("an EDS has no connection {other:?}"))),
+    };
+    let input = plan.to_plc.size();
+    let (output, output_bits) = match plan.from_plc.size() {
+        // Of a strobe's 8 bytes, each node owns one bit.
+        1.. if kind == Connection::Strobe => (1, 1),
+        size => (size, 0),
+    };
+    let entry_number = |size| if size == 0 { "0" } else { "1" };
+    out.section("IO_Info");
+    out.entry("Default", mask);
+    out.fields(
+        key,
+        &[
+            (mask, "compatible connections"),
+            (entry_number(input), "default input"),
+            (entry_number(output), "default output"),
+        ],
+    );
+    let directions = [("Input1", input, 0, "To PLC"), ("Output1", output, output_bits, "From PLC")];
+    for (key, size, bits, name) in directions.into_iter().filter(|(_, size, ..)| *size > 0) {
+        out.fields(
+            key,
+            &[
+                (&size.to_string(), "bytes"),
+                (&bits.to_string(), "significant bits; 0 is all"),
+                (mask, "compatible connections"),
+                (&quoted(name), "name"),
+                ("0,\"\"", "no path: the module's default"),
+                (&quoted("Process data, low byte first"), "help"),
+            ],
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,98 @@
+//! The names of the product and its vendor, in the file and on it.
+
+use std::collections::HashSet;
+
+use fieldbus_core::{Identity, Result};
+use roxmltree::Node;
+
+use super::{
+    bad_template,
+    xml::{Edits, all, first},
+};
+use crate::{Date, description::name_field};
+
+const VENDOR: &[&str] = &["ProfileBody", "DeviceIdentity", "VendorName"];
+const TEXTS: &[&str] = &["ProfileBody", "ApplicationProcess", "ExternalTextList"];
+
+pub(super) fn write<'a>(
+    edits: &mut Edits<'_>,
+    access_point: Node<'a, 'a>,
+    identity: &Identity,
+) -> Result<()> {
+    let root = access_point.document().root_element();
+    if let Some(vendor) = &identity.vendor_name {
+        let own = first(access_point, &["ModuleInfo", "VendorName"]);
+        for element in first(root, VENDOR).into_iter().chain(own) {
+            edits.set(element, "Value", vendor);
+        }
+    }
+    identity.name.as_ref().map_or(Ok(()), |name| product(edits, access_point, name))
+}
+
+/// The name is a reference into the lists of texts, one list for each language.
+fn product<'a>(edits: &mut Edits<'_>, access_point: Node<'a, 'a>, name: &str) -> Result<()> {
+    let root = access_point.document().root_element();
+    let lists = first(root, TEXTS).unwrap_or(root);
+    let primary = all(lists, &["PrimaryLanguage", "Text"]);
+    let translated = all(lists, &["Language", "Text"]);
+    let (Some(reference), Some(last)) = (name_element(access_point), primary.last()) else {
+        return Err(bad_template("has no name for its access point, or no list of texts"));
+    };
+    let id = reference.attribute("TextId");
+    let is_named = |text: &&Node<'_, '_>| text.attribute("TextId") == id;
+    let mut others =
+        root.descendants().filter(|n| *n != reference && n.tag_name().name() != "Text");
+    let shared = others.any(|other| other.attributes().any(|other| Some(other.value()) == id));
+    let texts = || primary.iter().chain(&translated);
+    if !shared && primary.iter().any(|text| is_named(&text)) {
+        texts().filter(is_named).for_each(|text| edits.set(*text, "Value", name));
+        return Ok(());
+    }
+    // A language that lacks a text falls back on the primary one.
+    let taken: HashSet<_> = texts().filter_map(|text| text.attribute("TextId")).collect();
+    let free = (1..).map(|n| format!("IDT_PRODUCT_NAME_{n}")).find(|id| !taken.contains(&**id));
+    let id = free.unwrap_or_default();
+    edits.set(reference, "TextId", &id);
+    edits.add_after(*last, &[("TextId", &id), ("Value", name)]);
+    Ok(())
+}
+
+fn name_element<'a>(access_point: Node<'a, 'a>) -> Option<Node<'a, 'a>> {
+    first(access_point, &["ModuleInfo", "Name"])
+}
+
+/// `GSDML-V2.4-Vendor-Product-20250131.xml`, with the template's names where the profile has none.
+pub(super) fn file_name<'a>(
+    access_point: Node<'a, 'a>,
+    identity: &Identity,
+    Date { year, month, day }: Date,
+) -> Result<String> {
+    let root = access_point.document().root_element();
+    let version = schema_version(access_point)
+        .ok_or_else(|| bad_template("does not say which version of GSDML it follows"))?;
+    let supplier = first(root, VENDOR).and_then(|vendor| vendor.attribute("Value"));
+    let family = first(root, &["ProfileBody", "DeviceFunction", "Family"]);
+    let family = family.and_then(|family| family.attribute("ProductFamily"));
+    let vendor = identity.vendor_name.as_deref().or(supplier).unwrap_or_default();
+    let product = identity.name.as_deref().or(family).unwrap_or_default();
+    let (vendor, product) = (name_field(vendor, "Vendor"), name_field(product, "Device"));
+    Ok(format!("GSDML-V{version}-{vendor}-{product}-{year:04}{month:02}{day:02}.xml"))
+}
+
+/// From the name of the schema's file, or failing that from what the access point needs.
+fn schema_version<'a>(access_point: Node<'a, 'a>) -> Option<&'a str> {
+    let root = access_point.document().root_element();
+    let location = root.attributes().find(|attribute| attribute.name() == "schemaLocation");
+    let schema = location.and_then(|location| {
+        let (stem, _) = location.value().rsplit_once('.')?;
+        stem.rsplit('-').next()
+    });
+    let needed = ["PNIO_Version", "RequiredSchemaVersion"].map(|key| access_point.attribute(key));
+    let number =
+        |part: &str| matches!(part.len(), 1..=3) && part.bytes().all(|b| b.is_ascii_digit());
+    [schema].into_iter().chain(needed).flatten().find_map(|text| {
+        let version = text.trim().strip_prefix(['V', 'v'])?;
+        let (major, minor) = version.split_once('.')?;
+        (number(major) && number(minor)).then_some(version)
+    })
+}
