@@ -10,6 +10,36 @@ use crate::{
 };
 
 /// Tests a [`Module`] with literal bytes. It needs no runtime: time passes only when it is told to.
+///
+/// ```
+/// use fieldbus_core::{ByteOrder, LineSettings, Parity};
+/// use fieldbus_sim::{Board, Module, Rig};
+///
+/// /// Answers each byte with the PLC's first.
+/// struct Peek([u8; 1]);
+///
+/// impl Module for Peek {
+///     fn line(&self) -> LineSettings {
+///         LineSettings::new(9600, Parity::None)
+///     }
+///     fn byte_order(&self) -> ByteOrder {
+///         ByteOrder::Little
+///     }
+///     fn power_on(&mut self, _: &mut Board) {
+///         self.0 = [0];
+///     }
+///     fn receive(&mut self, _: u8, board: &mut Board) {
+///         board.send(&self.0);
+///     }
+///     fn scan(&mut self, board: &mut Board) {
+///         board.network().outputs(&mut self.0);
+///     }
+/// }
+///
+/// let mut rig = Rig::new(Peek([0]));
+/// rig.plc().set_outputs(&[42]);
+/// assert_eq!(rig.exchange(b"?"), [42]);
+/// ```
 #[derive(Debug)]
 pub struct Rig {
     simulator: Simulator,
@@ -35,7 +65,7 @@ impl Rig {
         &self.simulator
     }
 
-    /// The PLC. Use [`Plc::start_request`] here, since waiting lets no time pass.
+    /// The PLC. Use [`Plc::start_request`], so that the test can play the host meanwhile.
     pub fn plc(&self) -> Plc {
         self.simulator.plc()
     }

@@ -15,6 +15,17 @@ use crate::{
 ///
 /// It has no task of its own: it catches up with tokio's clock, paused or not, whenever its port or
 /// a handle is used. INT is on CTS, ACK on RTS, and releasing DTR restarts the module.
+///
+/// ```
+/// use fieldbus_core::{Direction, Port};
+/// use fieldbus_sim::{Simulator, WireFault};
+///
+/// fn lose_the_next_reply(port: &Port) {
+///     if let Some(simulator) = Simulator::of(port) {
+///         simulator.inject(Direction::FromModule, WireFault::LoseFrame);
+///     }
+/// }
+/// ```
 #[derive(Clone)]
 pub struct Simulator {
     pub(crate) shared: Arc<Shared>,

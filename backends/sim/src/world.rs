@@ -103,7 +103,7 @@ impl World {
             self.last_scan = None;
             self.call(|module, board| module.power_on(board));
         } else {
-            self.wire.from_module.clear(self.now());
+            self.wire.silence_module(self.now());
             self.board.wake = None;
             self.board.int = false;
             self.int_since = None;
@@ -147,6 +147,7 @@ impl World {
 
     /// Tells the module that the PLC's side has changed.
     pub(crate) fn plc_changed(&mut self) {
+        self.requests.keep_channel(&mut self.board.network, self.module.byte_order());
         self.scan();
         self.run_requests();
     }

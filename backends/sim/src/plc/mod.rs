@@ -23,6 +23,18 @@ use crate::{Cable, Network, ParameterRequest, PlcMode, shared::Shared, world::LO
 ///
 /// It starts out running, with outputs of zero. It deals in bytes, and after [`load`](Self::load)
 /// also in named signals and parameters.
+///
+/// ```
+/// # use fieldbus_core::{Plan, Profile};
+/// # use fieldbus_sim::{Plc, PlcError};
+/// async fn start_pump(plc: &Plc, profile: &Profile, plan: &Plan) -> Result<(), PlcError> {
+///     plc.load(profile, plan);
+///     plc.write_parameter("ramp_ms", 600).await?;
+///     plc.set_all([("command", 1), ("setpoint", 1500)])?;
+///     println!("speed: {}", plc.get("speed")?);
+///     Ok(())
+/// }
+/// ```
 #[derive(Clone)]
 pub struct Plc {
     shared: Arc<Shared>,

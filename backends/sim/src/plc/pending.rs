@@ -5,6 +5,8 @@ use std::{
 
 use super::{Plc, PlcError, requests::Answer};
 
+const POLL_PERIOD: Duration = Duration::from_millis(1);
+
 /// A parameter request that the PLC has queued. Dropping it withdraws it, unless it has begun.
 #[derive(Debug)]
 #[must_use = "a request that has not begun is withdrawn when this is dropped"]
@@ -29,7 +31,13 @@ impl PendingRequest {
             if let Some(answer) = self.poll() {
                 return answer;
             }
-            tokio::time::sleep(Duration::from_millis(1)).await;
+            tokio::time::sleep(POLL_PERIOD).await;
+            self.plc.shared.touch(|state| {
+                // Otherwise a rig's request would never reach its deadline.
+                if state.own_clock {
+                    state.world.advance(state.world.now() + POLL_PERIOD);
+                }
+            });
         }
     }
 }

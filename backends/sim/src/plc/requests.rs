@@ -63,6 +63,13 @@ impl Requests {
         }
     }
 
+    /// Repeats the request under way, in case new outputs have replaced it.
+    pub(crate) fn keep_channel(&self, network: &mut Network, order: ByteOrder) {
+        if let Some(Job { route: Route::Channel(transfer), .. }) = &self.active {
+            transfer.write(network, order);
+        }
+    }
+
     /// Does what can be done now. Returns `true`, and wants another call, if the outputs changed.
     pub(crate) fn step(&mut self, network: &mut Network, order: ByteOrder, now: Instant) -> bool {
         while let Some(mut job) = self.active.take().or_else(|| self.begin(network, now)) {

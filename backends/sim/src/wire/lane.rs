@@ -25,18 +25,20 @@ impl Lane {
         Self { bytes: VecDeque::new(), frame_ends: VecDeque::new(), free_at: now }
     }
 
-    /// Queues a frame, from `earliest` on, and returns how many of its bytes found no room.
+    /// Queues a frame that begins at `start`, and returns how many of its bytes found no room.
+    /// No byte overtakes an earlier one.
     pub(super) fn push(
         &mut self,
         frame: &[u8],
         line: LineSettings,
         byte_time: Duration,
-        earliest: Instant,
+        start: Instant,
     ) -> usize {
         let taken = frame.len().min(CAPACITY - self.bytes.len());
-        self.free_at = self.free_at.max(earliest);
+        let mut time = start;
         for &byte in frame.iter().take(taken) {
-            self.free_at += byte_time;
+            time += byte_time;
+            self.free_at = self.free_at.max(time);
             self.bytes.push_back(Flight { arrival: self.free_at, line, byte });
         }
         if taken > 0 {

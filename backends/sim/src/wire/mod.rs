@@ -27,6 +27,8 @@ pub(crate) struct Wire {
     pub(crate) host: Option<Uart>,
     pub(crate) injector: Injector,
     pub(crate) counters: Counters,
+    /// When the module has sent its last byte, whatever then happens to it on the way.
+    module_done: Instant,
     bursts: bool,
     byte_at_a_time: bool,
     echo: bool,
@@ -43,6 +45,7 @@ impl Wire {
             host: None,
             injector: Injector::new(),
             counters: Counters::default(),
+            module_done: now,
             bursts: false,
             byte_at_a_time: false,
             echo: false,
@@ -77,33 +80,38 @@ impl Wire {
         }
         let pace = self.pace(line);
         let counters = &mut self.counters;
-        let lane = match way {
+        let (lane, start) = match way {
             Direction::ToModule => {
                 counters.frames_to_module += 1;
                 counters.bytes_to_module += frame.len() as u64;
-                &mut self.to_module
+                let start = self.to_module.free_at().max(now);
+                (&mut self.to_module, start)
             }
             Direction::FromModule => {
                 counters.frames_from_module += 1;
                 counters.bytes_from_module += frame.len() as u64;
-                &mut self.from_module
+                // The module knows of no delay: what queues behind a late frame comes right after it.
+                let start = self.module_done.max(now);
+                self.module_done = start + pace.saturating_mul(frame.len() as u32);
+                (&mut self.from_module, start)
             }
         };
         let fault = self.injector.choose(way);
         let (bytes, delay) =
             fault.map_or((frame, Duration::ZERO), |fault| self.injector.apply(fault, frame));
-        counters.overruns += lane.push(bytes, line, pace, now + delay) as u64;
+        counters.overruns += lane.push(bytes, line, pace, start + delay) as u64;
         if let Some(fault) = fault {
             tracing::debug!(%fault, direction = %way, "a fault hits a frame");
             counters.faults += 1;
-            counters.last_fault = counters.last_fault.max(Some(lane.free_at()));
+            counters.last_fault = counters.last_fault.max(Some(lane.free_at().max(start)));
         }
     }
 
     /// Sends bytes that the host hears whatever its settings, and that no fault hits.
     pub(crate) fn send_literal(&mut self, bytes: &[u8], now: Instant) {
         if let Some(line) = self.host.as_ref().map(|host| host.line) {
-            let lost = self.from_module.push(bytes, line, self.pace(line), now);
+            let start = self.from_module.free_at().max(now);
+            let lost = self.from_module.push(bytes, line, self.pace(line), start);
             self.counters.overruns += lost as u64;
         }
     }
@@ -143,9 +151,15 @@ impl Wire {
     /// When the module's UART is free.
     pub(crate) fn sending_until(&self, now: Instant) -> Instant {
         // An unpaced module could outrun any host, so its UART seems busy while the host is behind.
-        let behind = !self.paced && self.readable() > uart::CAPACITY / 2;
+        let behind = !self.paced && self.readable() + self.from_module.len() > uart::CAPACITY / 2;
         let earliest = if behind { now + Duration::from_millis(1) } else { now };
-        self.from_module.free_at().max(earliest)
+        self.module_done.max(earliest)
+    }
+
+    /// Drops what the module has not yet got across.
+    pub(crate) fn silence_module(&mut self, now: Instant) {
+        self.from_module.clear(now);
+        self.module_done = now;
     }
 
     /// When the host should look again.

@@ -1,0 +1,9 @@
+//! The simulator, tested with a toy module.
+#![allow(clippy::unwrap_used, clippy::indexing_slicing, clippy::panic)]
+
+mod faults;
+mod plc;
+mod port;
+mod project;
+mod toy;
+mod wire;
