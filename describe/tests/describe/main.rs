@@ -1,0 +1,32 @@
+//! Description files, from plans made up here: this crate knows no backend.
+#![allow(clippy::unwrap_used, clippy::panic, clippy::indexing_slicing)]
+
+mod eds;
+mod gsdml;
+mod templates;
+
+use std::time::{Duration, SystemTime};
+
+use fieldbus_core::Result;
+use fieldbus_describe::{Date, Description};
+
+fn date() -> Date {
+    Date::new(2025, 1, 31).unwrap()
+}
+
+#[track_caller]
+fn assert_refused(result: Result<Description>, words: &str) {
+    let error = result.map(|description| description.file_name).unwrap_err();
+    assert!(error.is_usage() && error.to_string().contains(words), "`{words}` is not in: {error}");
+}
+
+#[test]
+fn a_clock_gives_a_date_that_the_formats_allow() {
+    for (seconds, day) in [(1_738_367_999, "2025-01-31"), (0, "1994-01-01")] {
+        let time = SystemTime::UNIX_EPOCH + Duration::from_secs(seconds);
+        assert_eq!(Date::from(time).to_string(), day);
+    }
+    for text in ["2025-02-29", "2025-13-01", "1993-12-31", "10000-01-01", "31.01.2025"] {
+        assert!(text.parse::<Date>().is_err(), "{text}");
+    }
+}
