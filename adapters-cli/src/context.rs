@@ -1,0 +1,108 @@
+//! What every command is given: the backends, the global options and the console.
+
+use std::{
+    fs::File,
+    io::ErrorKind,
+    ops::Deref,
+    sync::{Arc, OnceLock},
+};
+
+use fieldbus_adapters::{
+    Backend, Device, DeviceBuilder, FieldbusAdapter, Port, Profile, Registry, capture::Recorder,
+    sim::Simulator,
+};
+
+use crate::{Console, Failure, Result, cli::Global};
+
+/// Dereferences to the [`Console`], for output and the stop request.
+#[derive(Debug)]
+pub(crate) struct Context {
+    pub(crate) registry: Registry,
+    /// Whether `--json` was given.
+    pub(crate) json: bool,
+    global: Global,
+    recorder: OnceLock<Arc<Recorder>>,
+    console: Console,
+}
+
+impl Context {
+    pub(crate) fn new(global: Global, console: Console) -> Self {
+        let registry = fieldbus_adapters::registry();
+        Self { registry, json: global.json, global, recorder: OnceLock::new(), console }
+    }
+
+    /// Reads a port string. Its traffic goes to `--capture`.
+    pub(crate) fn port(&self, text: &str) -> Result<Port> {
+        self.captured(self.registry.port(text)?)
+    }
+
+    /// As [`port`](Self::port), but refuses a profile that the port's backend, if it names one,
+    /// cannot carry. The PLC of a `sim:` port gets the profile as its project.
+    pub(crate) fn port_for(&self, text: &str, profile: &Profile) -> Result<Port> {
+        let port = self.registry.port(text)?;
+        if let Some(backend) = self.named_backend(&port) {
+            let plan = backend.plan(profile)?;
+            if let Some(simulator) = Simulator::of(&port) {
+                simulator.plc().load(profile, &plan);
+            }
+        }
+        self.captured(port)
+    }
+
+    /// A device for [`port_for`](Self::port_for), with options still to set.
+    pub(crate) fn device(&self, text: &str, profile: Profile) -> Result<DeviceBuilder> {
+        let port = self.port_for(text, &profile)?;
+        Ok(Device::builder(self.registry.clone(), port, profile))
+    }
+
+    /// Finds the module on a port.
+    pub(crate) async fn open(&self, port: &Port) -> Result<Module> {
+        let detected = self.registry.detect(port).await?;
+        Ok(Module { backend: Arc::clone(detected.backend()), adapter: detected.open() })
+    }
+
+    /// Sends a port's traffic to `--capture`, whose file is made on the first call.
+    pub(crate) fn captured(&self, port: Port) -> Result<Port> {
+        let Some(path) = &self.global.capture else { return Ok(port) };
+        if let Some(recorder) = self.recorder.get() {
+            return Ok(port.with_tap(recorder.clone()));
+        }
+        match File::create_new(path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists && path.is_file() => {
+                return Err(Failure::usage(format!(
+                    "{} exists already; remove it or give --capture another name",
+                    path.display()
+                )));
+            }
+            // The recorder explains any other failure, and takes pipes and devices.
+            _ => {}
+        }
+        let recorder = Arc::new(Recorder::create(path)?);
+        Ok(port.with_tap(self.recorder.get_or_init(|| recorder).clone()))
+    }
+
+    pub(crate) fn finish_capture(&self) -> Result {
+        Ok(self.recorder.get().map_or(Ok(()), |recorder| recorder.finish())?)
+    }
+
+    /// The backend in `backend=NAME` or `sim:NAME`.
+    fn named_backend(&self, port: &Port) -> Option<&Arc<dyn Backend>> {
+        let text = port.to_string().to_ascii_lowercase();
+        let named = |prefix| text.split(',').find_map(|part: &str| part.strip_prefix(prefix));
+        self.registry.backend(named("backend=").or(named("sim:"))?).ok()
+    }
+}
+
+impl Deref for Context {
+    type Target = Console;
+
+    fn deref(&self) -> &Console {
+        &self.console
+    }
+}
+
+/// A module that answered.
+pub(crate) struct Module {
+    pub(crate) backend: Arc<dyn Backend>,
+    pub(crate) adapter: Box<dyn FieldbusAdapter>,
+}
