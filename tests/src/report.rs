@@ -1,0 +1,89 @@
+use std::fmt;
+
+use fieldbus_core::{Reading, Verdict};
+
+/// What a run of cases found. It displays as one line for each case and reading, then a summary.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Report {
+    /// The backend's name.
+    pub backend: &'static str,
+    /// The cases, in the order in which they ran.
+    pub cases: Vec<CaseReport>,
+    /// What an attached module showed about its backend's unconfirmed readings of the manual.
+    pub readings: Vec<Reading>,
+}
+
+/// One case of a [`Report`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CaseReport {
+    /// The case's fixed name.
+    pub name: &'static str,
+    /// How it ended.
+    pub result: CaseResult,
+}
+
+/// How a case ended.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum CaseResult {
+    /// Every check held.
+    Passed,
+    /// A check did not hold. The text says what was expected and what happened.
+    Failed(String),
+    /// It does not apply. The text says why.
+    Skipped(&'static str),
+}
+
+impl Report {
+    pub(crate) fn new(backend: &'static str) -> Self {
+        Self { backend, cases: Vec::new(), readings: Vec::new() }
+    }
+
+    pub(crate) fn add(&mut self, name: &'static str, result: CaseResult) {
+        self.cases.push(CaseReport { name, result });
+    }
+
+    /// The cases that failed.
+    pub fn failures(&self) -> impl Iterator<Item = &CaseReport> {
+        self.cases.iter().filter(|case| matches!(case.result, CaseResult::Failed(_)))
+    }
+
+    /// Whether no case failed and the module contradicted no reading.
+    pub fn is_success(&self) -> bool {
+        let contradicted = |reading: &Reading| matches!(reading.verdict, Verdict::Contradicted(_));
+        self.failures().next().is_none() && !self.readings.iter().any(contradicted)
+    }
+}
+
+impl fmt::Display for CaseReport {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.result {
+            CaseResult::Passed => write!(f, "passed        {}", self.name),
+            CaseResult::Failed(why) => write!(f, "FAILED        {}: {why}", self.name),
+            CaseResult::Skipped(why) => write!(f, "skipped       {}: {why}", self.name),
+        }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.cases.iter().try_for_each(|case| writeln!(f, "{case}"))?;
+        for Reading { name, assumption, verdict, .. } in &self.readings {
+            match verdict {
+                Verdict::Confirmed => writeln!(f, "confirmed     {name}: {assumption}"),
+                Verdict::Contradicted(seen) => {
+                    writeln!(f, "CONTRADICTED  {name}: {assumption} ({seen})")
+                }
+                Verdict::NotChecked(needs) => {
+                    writeln!(f, "not checked   {name}: {assumption} ({needs})")
+                }
+                other => writeln!(f, "{other:?}  {name}: {assumption}"),
+            }?;
+        }
+        let passed = self.cases.iter().filter(|case| case.result == CaseResult::Passed).count();
+        let failed = self.failures().count();
+        let skipped = self.cases.len() - passed - failed;
+        write!(f, "{}: {passed} passed, {failed} failed, {skipped} skipped", self.backend)
+    }
+}
