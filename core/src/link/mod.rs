@@ -10,6 +10,7 @@ pub mod rfc2217;
 pub(crate) mod serial;
 mod tap;
 mod transport;
+mod urgent;
 
 pub use self::{
     line::{LineSettings, Parity},

@@ -184,3 +184,23 @@ fn connector_for(name: &str) -> Result<Arc<dyn Connector>> {
         None => Ok(Arc::new(SerialConnector::new(name))),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_simulated_port_has_modem_pins_unless_it_says_otherwise() {
+        let parse = |text| {
+            Port::parse_with(text, |backend| {
+                assert_eq!(backend, "xgate");
+                connector_for("never opened")
+            })
+        };
+        assert!(!parse("sim:xgate").unwrap().wiring.modem_inputs().is_empty());
+        for text in ["sim:xgate", "sim:xgate,int=none,ack=none,reset=rts"] {
+            assert_eq!(parse(text).unwrap().to_string(), text);
+        }
+        assert!(parse("sim:xgate,reset=rts").is_err());
+    }
+}

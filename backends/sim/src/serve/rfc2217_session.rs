@@ -44,6 +44,8 @@ pub(super) struct Session {
     framing: Framing,
     rts: bool,
     dtr: bool,
+    /// A command also shows that the client speaks RFC 2217: pyserial does not always say so.
+    commanded: bool,
     has_inputs: bool,
     inputs: ModemInputs,
     /// The inputs that the client last heard of.
@@ -60,6 +62,7 @@ impl Session {
             framing: Framing { data_bits: 8, parity: parity_code(FIRST_LINE.parity), stop_bits: 1 },
             rts: false,
             dtr: false,
+            commanded: false,
             has_inputs: true,
             inputs: ModemInputs::empty(),
             notified: None,
@@ -86,6 +89,7 @@ impl Session {
     fn poll_client(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
         ready!(self.module.poll_drain(cx))?;
         if let Some(command) = self.held.take() {
+            self.commanded = true;
             return Poll::Ready(self.obey(command));
         }
         ready!(self.client.poll_receive(cx))?;
@@ -112,7 +116,8 @@ impl Session {
                 Poll::Pending => {}
             }
         }
-        if self.client.agreed() == Some(true) && self.notified != Some(self.inputs) {
+        let listening = self.commanded || self.client.agreed() == Some(true);
+        if listening && self.notified != Some(self.inputs) {
             let changed = self.notified.map_or(0, |old| (old ^ self.inputs).bits());
             let state = (self.inputs.bits() | changed >> 4) & self.modem_mask;
             if self.notified.is_none() || (changed | changed >> 4) & self.modem_mask != 0 {

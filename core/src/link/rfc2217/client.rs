@@ -12,11 +12,16 @@ use std::{
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
 use super::{Command, Connection, Control, Event, Role, parity_code};
-use crate::link::{LineSettings, ModemInputs, ModemOutput, Transport, line_change::LineChange};
+use crate::link::{
+    LineSettings, ModemInputs, ModemOutput, Transport, line_change::LineChange,
+    urgent::poll_urgently,
+};
 
 /// With this much unread, the rest is left to TCP's flow control.
 const MOST_UNREAD: usize = 16 * 1024;
 const LONGEST_WRITE: usize = 4096;
+/// A server that sends nothing but commands must not hold the thread.
+const MOST_ROUNDS: usize = 16;
 const PURGE_RECEIVED: u8 = 1;
 
 pub(super) struct Client<S> {
@@ -24,6 +29,8 @@ pub(super) struct Client<S> {
     change: LineChange,
     /// Settings that the server has yet to confirm. No data goes out before it has.
     unconfirmed: Vec<Command>,
+    /// Why the line is not as asked. No data goes out until other settings are confirmed.
+    refusal: Option<String>,
     received: VecDeque<u8>,
     inputs: Option<ModemInputs>,
 }
@@ -34,6 +41,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Client<S> {
             connection: Connection::new(stream, Role::Client),
             change: LineChange::new(line),
             unconfirmed: Vec::new(),
+            refusal: None,
             received: VecDeque::new(),
             inputs: None,
         }
@@ -76,6 +84,7 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Client<S> {
     }
 
     fn ask_for(&mut self, line: LineSettings) {
+        self.refusal = None;
         self.ask(Command::Baud(line.baud));
         self.ask(Command::Parity(parity_code(line.parity)));
     }
@@ -115,10 +124,16 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Client<S> {
         };
         if asked != reply {
             let (asked, reply) = (describe(asked), describe(reply));
-            let refusal = format!("the server set {reply} when asked for {asked}");
-            return Err(io::Error::new(io::ErrorKind::InvalidInput, refusal));
+            self.refusal = Some(format!("the server set {reply} when asked for {asked}"));
         }
-        Ok(self.unconfirmed.is_empty())
+        self.check_refusal().map(|()| self.unconfirmed.is_empty())
+    }
+
+    fn check_refusal(&self) -> io::Result<()> {
+        match &self.refusal {
+            Some(refusal) => Err(io::Error::new(io::ErrorKind::InvalidInput, refusal.clone())),
+            None => Ok(()),
+        }
     }
 
     fn poll_confirmed(&mut self, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
@@ -135,7 +150,8 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Client<S> {
         if let Some(line) = ready!(self.change.poll_due(cx)) {
             self.ask_for(line);
         }
-        self.poll_confirmed(cx)
+        ready!(self.poll_confirmed(cx))?;
+        Poll::Ready(self.check_refusal())
     }
 }
 
@@ -161,10 +177,12 @@ impl<S: AsyncRead + AsyncWrite + Unpin> AsyncRead for Client<S> {
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
         let inputs = self.inputs;
+        let mut rounds = 0;
         while self.received.is_empty() {
-            if self.poll_server(cx)?.is_pending() {
+            rounds += 1;
+            if rounds > MOST_ROUNDS || poll_urgently(cx, |cx| self.poll_server(cx))?.is_pending() {
                 // The task may have asked for the inputs just before this call took them in.
-                if self.inputs != inputs {
+                if rounds > MOST_ROUNDS || self.inputs != inputs {
                     cx.waker().wake_by_ref();
                 }
                 return Poll::Pending;

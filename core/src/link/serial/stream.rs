@@ -10,7 +10,10 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio_serial::{SerialPort, SerialStream};
 
 use super::{inputs::InputSampler, io_error, parity};
-use crate::link::{LineSettings, ModemInputs, ModemOutput, Transport, line_change::LineChange};
+use crate::link::{
+    LineSettings, ModemInputs, ModemOutput, Transport, line_change::LineChange,
+    urgent::poll_urgently,
+};
 
 pub(super) struct SerialTransport {
     stream: SerialStream,
@@ -38,7 +41,7 @@ impl AsyncRead for SerialTransport {
         cx: &mut Context<'_>,
         buffer: &mut ReadBuf<'_>,
     ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.stream).poll_read(cx, buffer)
+        poll_urgently(cx, |cx| Pin::new(&mut self.stream).poll_read(cx, buffer))
     }
 }
 
