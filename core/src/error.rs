@@ -98,6 +98,11 @@ impl Error {
         Self::Refused { request, code: code.into(), reason: reason.into() }
     }
 
+    /// The [`Error::Invalid`] for a call that comes before `configure` or `start`.
+    pub fn not_started() -> Self {
+        Self::Invalid("the adapter is not ready for this; call `configure`, then `start`".into())
+    }
+
     /// Whether the caller's input is at fault, so that trying again cannot help.
     pub fn is_usage(&self) -> bool {
         matches!(

@@ -119,6 +119,22 @@ impl Plan {
         Ok(plan)
     }
 
+    /// Checks that the images given to an exchange have this plan's sizes.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`], with both sizes.
+    pub fn check_images(&self, to_plc: &[u8], from_plc: &[u8]) -> Result<()> {
+        let (given, planned) =
+            ((to_plc.len(), from_plc.len()), (self.to_plc.size(), self.from_plc.size()));
+        if given == planned {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!(
+            "the images have {} bytes to the PLC and {} from it; the profile needs {} and {}",
+            given.0, given.1, planned.0, planned.1
+        )))
+    }
+
     /// The wire time of [`cycle_bytes`](Self::cycle_bytes): the fastest cycle that a line allows.
     pub fn fastest_cycle(&self, line: LineSettings) -> Duration {
         line.wire_time(self.cycle_bytes)

@@ -1,4 +1,7 @@
-use crate::Value;
+use crate::{
+    Error, Result, Value,
+    text::{printable, suggest},
+};
 
 /// Whether an operation may change the module.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +37,27 @@ impl Setting {
     ) -> Self {
         Self { name, value, range, access }
     }
+
+    /// The setting of this name, in any letter case, if it can be changed on its own.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for an unknown name, and [`Error::Unsupported`] for one that cannot.
+    pub fn changeable<'a>(settings: &'a [Self], name: &str) -> Result<&'a Self> {
+        let setting = settings.iter().find(|setting| setting.name.eq_ignore_ascii_case(name));
+        let setting = setting.ok_or_else(|| {
+            let remedy = suggest(name, settings.iter().map(|setting| setting.name));
+            Error::Invalid(format!("this module has no setting `{}`; {remedy}", printable(name)))
+        })?;
+        let problem = match setting.access {
+            SettingAccess::Immediate | SettingAccess::AfterRestart => return Ok(setting),
+            SettingAccess::ReadOnly => "is read-only",
+            SettingAccess::ProfileOnly => {
+                "is taken only as part of a whole profile; put it in the profile and configure \
+                 the module with that"
+            }
+        };
+        Err(Error::Unsupported(format!("`{}` {problem}", setting.name)))
+    }
 }
 
 /// How a [`Setting`] is changed.
@@ -66,6 +90,12 @@ impl Change {
     /// A change with these fields.
     pub fn new(setting: &'static str, from: Option<Value>, to: impl Into<Value>) -> Self {
         Self { setting, from, to: to.into() }
+    }
+
+    /// The changes that give every setting with a value to a module that cannot tell its old ones.
+    pub fn all(settings: Vec<Setting>) -> Vec<Self> {
+        let written = settings.into_iter().filter(|s| s.access != SettingAccess::ReadOnly);
+        written.filter_map(|setting| Some(Self::new(setting.name, None, setting.value?))).collect()
     }
 }
 

@@ -31,6 +31,8 @@ pub use fieldbus_xgate as xgate;
 /// The backends whose features are enabled.
 pub fn registry() -> Registry {
     let registry = Registry::new();
+    #[cfg(feature = "xgate")]
+    let registry = registry.with(xgate::XGateBackend);
     registry
 }
 

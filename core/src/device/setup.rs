@@ -91,7 +91,7 @@ impl Setup {
     ) -> Result<Outcome> {
         if adapter.capabilities().stores_settings {
             let needed = adapter.configure(profile, Apply::DryRun).await?;
-            if needed.changes.is_empty() {
+            if needed.changes.is_empty() && needed.effect == Effect::Active {
                 return Ok(needed);
             }
             self.spend_write(&needed.changes)?;
@@ -110,7 +110,7 @@ impl Setup {
 
     /// Reconnecting goes on for ever, and a module's storage does not last for ever.
     fn spend_write(&mut self, needed: &[Change]) -> Result<()> {
-        if needed.iter().all(|change| self.stored.contains(change)) {
+        if !needed.is_empty() && needed.iter().all(|change| self.stored.contains(change)) {
             return Err(Error::Overridden(not_in_effect(needed)));
         }
         if self.writes >= WRITE_ATTEMPTS {

@@ -122,6 +122,17 @@ impl Entry {
         })
     }
 
+    /// The value as `true` or `false`.
+    ///
+    /// # Errors
+    /// [`Error::Profile`] if it is something else.
+    pub fn switch(&self) -> Result<bool> {
+        match &self.content {
+            Content::Value(Value::Bool(on)) => Ok(*on),
+            _ => Err(self.error("give true or false, without quotes")),
+        }
+    }
+
     /// The value as text.
     ///
     /// # Errors

@@ -1,0 +1,63 @@
+use async_trait::async_trait;
+use fieldbus_core::{
+    Backend, Capabilities, Decoded, Direction, FieldbusAdapter, LineSettings, Link, Parity, Plan,
+    Profile, Result, channel::Channel,
+};
+
+use crate::{
+    XGate,
+    client::UART_BAUDS,
+    command::{Command, Info},
+    frame::XGateProtocol,
+    plan::{CAPABILITIES, Config, NAME},
+};
+
+/// The backend `xgate`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct XGateBackend;
+
+#[async_trait]
+impl Backend for XGateBackend {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn model(&self) -> &'static str {
+        "ZLG XGate-DVN11"
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        CAPABILITIES
+    }
+
+    fn lines(&self) -> Vec<LineSettings> {
+        UART_BAUDS.iter().rev().map(|baud| LineSettings::new(*baud, Parity::None)).collect()
+    }
+
+    /// Reads the firmware version, whose reply is longer than an echo of its request.
+    async fn probe(&self, link: &mut Link) -> Result<bool> {
+        let command = Command::ReadInfo(Info::Firmware);
+        let frame = command.encode();
+        let accept = |reply: &[u8]| command.parse(reply).is_some_and(|value| value.is_ok());
+        Channel::new(link, XGateProtocol).probe(command.request(&frame), accept).await
+    }
+
+    fn open(&self, link: Link) -> Box<dyn FieldbusAdapter> {
+        Box::new(XGate::new(link))
+    }
+
+    fn plan(&self, profile: &Profile) -> Result<Plan> {
+        Config::new(profile).map(|config| config.plan)
+    }
+
+    fn decode(&self, direction: Direction, bytes: &[u8]) -> Option<Decoded> {
+        crate::decode::decode(direction, bytes)
+    }
+
+    #[cfg(feature = "sim")]
+    fn simulate(&self) -> Option<std::sync::Arc<dyn fieldbus_core::link::Connector>> {
+        Some(std::sync::Arc::new(fieldbus_sim::Simulator::new(
+            crate::sim::SimulatedXGate::default(),
+        )))
+    }
+}

@@ -1,0 +1,195 @@
+//! Cyclic I/O in as few bytes as the validity rule allows.
+
+use std::{ops::Range, time::Duration};
+
+use fieldbus_core::{Error, Plan, Result, State, Status, profile::Connection};
+use tokio::time::Instant;
+
+use crate::{
+    IoSizes,
+    client::Client,
+    command::{BAD_ADDRESS, BAD_LENGTH, Command},
+    frame::Bytes,
+    liveness::Liveness,
+    plan::Config,
+};
+
+/// How often both images cross the line whole, changed or not.
+const REFRESH: Duration = Duration::from_secs(1);
+
+#[derive(Debug)]
+pub(crate) struct Cycle {
+    pub(crate) plan: Plan,
+    write_offset: u8,
+    read_offset: u8,
+    read_count: u8,
+    /// On a strobe connection, this node's bit in the request.
+    strobe_node: Option<u8>,
+    /// What the module's to-PLC area holds; `None` if that is not certain.
+    held: Option<Bytes>,
+    /// The from-PLC area as last read, while that is current.
+    cached: Option<Bytes>,
+    /// The same, however old: a change that no flag explains is not the PLC's.
+    last_read: Option<Bytes>,
+    refreshed: Instant,
+}
+
+impl Cycle {
+    pub(crate) fn new(config: &Config, sizes: IoSizes, mac_id: u8) -> Result<Self> {
+        let offsets = sizes.offsets(config.connection);
+        let reachable = |offset: usize| {
+            u8::try_from(offset).map_err(|_| {
+                Error::DoesNotFit(format!(
+                    "with the sizes {sizes} the data begins beyond offset 255; make the unused \
+                     connections smaller"
+                ))
+            })
+        };
+        let strobe = config.connection == Connection::Strobe;
+        Ok(Self {
+            plan: config.plan.clone(),
+            write_offset: reachable(offsets.to_plc)?,
+            read_offset: reachable(offsets.from_plc)?,
+            read_count: config.sizes.from_plc * if strobe { 8 } else { 1 },
+            strobe_node: strobe.then_some(mac_id),
+            held: None,
+            cached: None,
+            last_read: None,
+            refreshed: Instant::now(),
+        })
+    }
+
+    pub(crate) async fn run(
+        &mut self,
+        client: &mut Client,
+        life: &mut Liveness,
+        to_plc: &[u8],
+        from_plc: &mut [u8],
+    ) -> Result<Status> {
+        self.plan.check_images(to_plc, from_plc)?;
+        if std::mem::take(&mut life.disturbed) || self.refreshed.elapsed() >= REFRESH {
+            (self.held, self.cached, self.refreshed) = (None, None, Instant::now());
+        }
+        self.write(client, life, to_plc).await?;
+
+        // A PLC that sent in the last cycle has probably sent again, so then the read comes first,
+        // and one look at the flags serves both as its check and as the sign of life.
+        let expecting = self.read_count > 0 && life.is_alive() && life.news;
+        if expecting {
+            self.read(client, life, false).await?;
+        } else {
+            life.read_flags(client).await?;
+        }
+        life.renew_old_flag(client).await?;
+        if life.is_alive()
+            && self.read_count > 0
+            && (self.cached.is_none() || life.news && !expecting)
+        {
+            let just_flagged = life.flagged();
+            self.read(client, life, just_flagged).await?;
+            life.news |= just_flagged;
+        }
+        life.read_state_if_due(client).await?;
+
+        let status = life.status();
+        if !status.is_running() {
+            self.cached = None;
+            return Ok(status);
+        }
+        match (self.cached.as_deref().unwrap_or_default(), self.strobe_node, &mut *from_plc) {
+            (_, _, []) => {}
+            (request @ [_, ..], Some(node), [bit]) => *bit = strobe_bit(request, node).into(),
+            (data, None, image) if data.len() == image.len() => image.copy_from_slice(data),
+            _ => return Ok(State::Unknown.into()),
+        }
+        Ok(status)
+    }
+
+    /// Sends the span that differs in one frame, so that signals set together travel together.
+    async fn write(
+        &mut self,
+        client: &mut Client,
+        life: &mut Liveness,
+        image: &[u8],
+    ) -> Result<()> {
+        let span = match &self.held {
+            Some(held) => changed_span(held, image),
+            None => 0..image.len(),
+        };
+        if span.is_empty() {
+            return Ok(());
+        }
+        // The offset is one byte, and the last area may reach beyond it.
+        let offset = self.write_offset.saturating_add(span.start as u8);
+        let bytes =
+            image.get(usize::from(offset - self.write_offset)..span.end).unwrap_or_default();
+        self.held = None;
+        client.call(Command::WriteBuffer { offset, bytes }).await.map_err(explain_small_buffer)?;
+        life.audit(client);
+        self.held = Some(image.into());
+        Ok(())
+    }
+
+    /// Reads the from-PLC area, and then the flags. That second request also exposes a byte left
+    /// over from the first reply, the mark of an inserted one that the XOR let through.
+    async fn read(
+        &mut self,
+        client: &mut Client,
+        life: &mut Liveness,
+        just_flagged: bool,
+    ) -> Result<()> {
+        let command = Command::ReadBuffer { offset: self.read_offset, count: self.read_count };
+        let announced = life.news;
+        self.cached = None;
+        for _ in 0..2 {
+            let data = client.call(command).await.map_err(explain_small_buffer)?;
+            life.audit(client);
+            if !life.read_flags(client).await? {
+                continue;
+            }
+            if data.len() < self.read_count.into() {
+                break;
+            }
+            // A restart empties the buffer and raises no flag.
+            if self.last_read.as_ref() != Some(&data) && !life.flagged() && !just_flagged {
+                if announced {
+                    life.read_state(client).await?;
+                } else {
+                    life.revoke();
+                }
+            }
+            life.news = life.flagged();
+            self.last_read = Some(data.clone());
+            self.cached = Some(data);
+            return Ok(());
+        }
+        Err(Error::garbled(command.name(), "short or doubtful data"))
+    }
+
+    /// Someone else has written to the module's buffer.
+    pub(crate) fn forget_held(&mut self) {
+        self.held = None;
+    }
+}
+
+pub(crate) fn strobe_bit(request: &[u8], node: u8) -> bool {
+    request.get(usize::from(node / 8)).is_some_and(|byte| byte >> (node % 8) & 1 == 1)
+}
+
+fn changed_span(old: &[u8], new: &[u8]) -> Range<usize> {
+    let differs = |(old, new): (&u8, &u8)| old != new;
+    match (old.iter().zip(new).position(differs), old.iter().zip(new).rposition(differs)) {
+        (Some(first), Some(last)) => first..last + 1,
+        _ => 0..0,
+    }
+}
+
+fn explain_small_buffer(error: Error) -> Error {
+    match error {
+        Error::Refused { code: BAD_LENGTH | BAD_ADDRESS, .. } => Error::RestartNeeded(
+            "the XGate's buffers are smaller than the profile needs; configure it and restart it"
+                .into(),
+        ),
+        other => other,
+    }
+}

@@ -1,0 +1,151 @@
+//! Whether a PLC is supplying data. The module keeps its last data for ever and stays online, so the
+//! update flags are the only sign of life.
+
+use std::time::Duration;
+
+use fieldbus_core::{Result, State, Status};
+use tokio::time::Instant;
+
+use crate::{ModuleState, UpdateFlags, client::Client};
+
+/// A flag shows that the module is online. Without one, its state is read this often.
+const STATE_WITHOUT_FLAGS: Duration = Duration::from_millis(50);
+const STATE_WITH_FLAGS: Duration = Duration::from_secs(1);
+/// The pause between two looks at the flags while waiting for the PLC's next scan.
+const LOOK_AGAIN: Duration = Duration::from_millis(5);
+
+#[derive(Debug)]
+pub(crate) struct Liveness {
+    /// The flags that the connection in use raises.
+    mask: UpdateFlags,
+    /// The watchdog and the wire time that goes with it; `None` if it is off.
+    pub(crate) limit: Option<Duration>,
+    /// The PLC has sent data after this time.
+    alive: Option<Instant>,
+    /// The same, leaving out the last reply, which the next request may yet show was damaged.
+    surely_alive: Option<Instant>,
+    flags_read: Option<Instant>,
+    flags: UpdateFlags,
+    /// All flags since the application last took them.
+    pub(crate) collected: UpdateFlags,
+    /// A flag was seen since the cycle last cleared this.
+    pub(crate) news: bool,
+    /// The module may have restarted or missed a write since the cycle last cleared this.
+    pub(crate) disturbed: bool,
+    state: ModuleState,
+    state_read: Option<Instant>,
+    upsets: u64,
+}
+
+impl Liveness {
+    pub(crate) fn new(mask: UpdateFlags, limit: Option<Duration>) -> Self {
+        Self {
+            mask,
+            limit,
+            alive: None,
+            surely_alive: None,
+            flags_read: None,
+            flags: UpdateFlags::empty(),
+            collected: UpdateFlags::empty(),
+            news: false,
+            disturbed: true,
+            state: ModuleState::empty(),
+            state_read: None,
+            upsets: 0,
+        }
+    }
+
+    /// Call after each request. Returns whether the reply before it can be trusted.
+    pub(crate) fn audit(&mut self, client: &Client) -> bool {
+        let upsets = client.channel.upsets();
+        let clean = std::mem::replace(&mut self.upsets, upsets) == upsets;
+        if clean {
+            self.surely_alive = self.alive;
+        } else {
+            (self.alive, self.state_read, self.disturbed) = (self.surely_alive, None, true);
+        }
+        clean
+    }
+
+    /// Reads the flags. Returns whether the reply before theirs can be trusted.
+    pub(crate) async fn read_flags(&mut self, client: &mut Client) -> Result<bool> {
+        let asked = Instant::now();
+        self.flags = client.flags().await?;
+        let clean = self.audit(client);
+        self.collected |= self.flags;
+        // Unconfirmed: reading clears the flags. So a flag is younger than the reading before it,
+        // and the very first may be of any age.
+        let previous = self.flags_read.replace(asked);
+        if self.flagged() {
+            self.news = true;
+            self.alive = previous.or(self.limit.is_none().then_some(asked));
+        }
+        Ok(clean)
+    }
+
+    /// Whether the flags last read showed data.
+    pub(crate) fn flagged(&self) -> bool {
+        self.flags.intersects(self.mask)
+    }
+
+    /// A flag that may be older than the watchdog proves nothing. Waits a little for a new one.
+    pub(crate) async fn renew_old_flag(&mut self, client: &mut Client) -> Result<()> {
+        let Some(limit) = self.limit else { return Ok(()) };
+        let recent =
+            |alive: Option<Instant>| alive.is_some_and(|alive| alive.elapsed() < limit * 3 / 4);
+        if !self.flagged() || recent(self.alive) {
+            return Ok(());
+        }
+        let give_up = Instant::now() + client.channel.link().timeout().min(limit);
+        loop {
+            self.read_flags(client).await?;
+            if self.flagged() || Instant::now() >= give_up {
+                return Ok(());
+            }
+            tokio::time::sleep(LOOK_AGAIN).await;
+        }
+    }
+
+    /// When the flags must be read again for the next one to be worth something.
+    pub(crate) fn flags_due(&self) -> Option<Instant> {
+        Some(self.flags_read? + self.limit? / 3)
+    }
+
+    pub(crate) async fn read_state(&mut self, client: &mut Client) -> Result<ModuleState> {
+        self.state = client.state().await?;
+        self.audit(client);
+        self.state_read = Some(Instant::now());
+        if self.state.offline().is_some() {
+            self.revoke();
+        }
+        Ok(self.state)
+    }
+
+    pub(crate) async fn read_state_if_due(&mut self, client: &mut Client) -> Result<()> {
+        let due = self.state_read.is_none_or(|read| {
+            let online_seen = self.alive.map_or(read, |alive| alive.max(read));
+            read.elapsed() >= STATE_WITH_FLAGS
+                || self.flagged() && self.state.offline().is_some()
+                || !self.flagged() && online_seen.elapsed() >= STATE_WITHOUT_FLAGS
+        });
+        if due {
+            self.read_state(client).await?;
+        }
+        Ok(())
+    }
+
+    /// The buffers may hold anything: only a new flag makes the data valid again.
+    pub(crate) fn revoke(&mut self) {
+        (self.alive, self.surely_alive, self.disturbed) = (None, None, true);
+    }
+
+    pub(crate) fn is_alive(&self) -> bool {
+        self.alive.is_some_and(|alive| self.limit.is_none_or(|limit| alive.elapsed() < limit))
+    }
+
+    pub(crate) fn status(&self) -> Status {
+        let online = if self.is_alive() { State::Running } else { State::WaitingForPlc };
+        let raw = u16::from_le_bytes([self.state.bits(), self.flags.bits()]);
+        Status::new(self.state.offline().unwrap_or(online), raw)
+    }
+}
