@@ -3,9 +3,9 @@
 use std::{path::PathBuf, time::Duration};
 
 use clap::ValueHint;
-use fieldbus_adapters::{Error, Profile};
+use fieldbus_adapters::Profile;
 
-use crate::{Failure, Result};
+use crate::Result;
 
 /// Keeps every deadline far from the end of the clock's range.
 const LONGEST: Duration = Duration::from_secs(366 * 24 * 3600);
@@ -29,10 +29,7 @@ pub(crate) struct ProfileArg {
 
 impl ProfileArg {
     pub(crate) fn load(&self) -> Result<Profile> {
-        Profile::load(&self.path).map_err(|error| match error {
-            Error::Profile { line: Some(_), .. } => Failure::from(error).about(self.path.display()),
-            _ => Failure::usage(error.to_string()),
-        })
+        Ok(Profile::load(&self.path)?)
     }
 }
 

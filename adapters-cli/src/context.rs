@@ -1,9 +1,11 @@
 //! What every command is given: the backends, the global options and the console.
 
 use std::{
-    fs::File,
+    fmt::Display,
+    fs::{self, File},
     io::ErrorKind,
     ops::Deref,
+    path::Path,
     sync::{Arc, OnceLock},
 };
 
@@ -12,7 +14,7 @@ use fieldbus_adapters::{
     sim::Simulator,
 };
 
-use crate::{Console, Failure, Result, cli::Global};
+use crate::{Console, Failure, Result, cli::Global, json};
 
 /// Dereferences to the [`Console`], for output and the stop request.
 #[derive(Debug)]
@@ -29,6 +31,15 @@ impl Context {
     pub(crate) fn new(global: Global, console: Console) -> Self {
         let registry = fieldbus_adapters::registry();
         Self { registry, json: global.json, global, recorder: OnceLock::new(), console }
+    }
+
+    /// Prints one line of a stream of events: `fields` with `--json`, or else `text`.
+    pub(crate) fn event(&self, name: &str, fields: serde_json::Value, text: impl Display) {
+        if self.json {
+            self.json_line(&json::event(name, fields));
+        } else {
+            self.line(format_args!("{name:<10} {text}"));
+        }
     }
 
     /// Reads a port string. Its traffic goes to `--capture`.
@@ -63,9 +74,16 @@ impl Context {
 
     /// Sends a port's traffic to `--capture`, whose file is made on the first call.
     pub(crate) fn captured(&self, port: Port) -> Result<Port> {
-        let Some(path) = &self.global.capture else { return Ok(port) };
+        Ok(match self.recorder()? {
+            Some(recorder) => port.with_tap(recorder),
+            None => port,
+        })
+    }
+
+    pub(crate) fn recorder(&self) -> Result<Option<Arc<Recorder>>> {
+        let Some(path) = &self.global.capture else { return Ok(None) };
         if let Some(recorder) = self.recorder.get() {
-            return Ok(port.with_tap(recorder.clone()));
+            return Ok(Some(Arc::clone(recorder)));
         }
         match File::create_new(path) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists && path.is_file() => {
@@ -78,11 +96,23 @@ impl Context {
             _ => {}
         }
         let recorder = Arc::new(Recorder::create(path)?);
-        Ok(port.with_tap(self.recorder.get_or_init(|| recorder).clone()))
+        Ok(Some(Arc::clone(self.recorder.get_or_init(|| recorder))))
     }
 
-    pub(crate) fn finish_capture(&self) -> Result {
-        Ok(self.recorder.get().map_or(Ok(()), |recorder| recorder.finish())?)
+    pub(crate) fn finish_capture(&self, succeeded: bool) -> Result {
+        let Some(path) = &self.global.capture else { return Ok(()) };
+        let Some(recorder) = self.recorder.get() else {
+            if succeeded {
+                self.note("note: no port was opened, so nothing was captured");
+            }
+            return Ok(());
+        };
+        recorder.finish()?;
+        // A header alone would only be in the way of the next attempt.
+        if !succeeded && is_one_line(path) {
+            let _ = fs::remove_file(path);
+        }
+        Ok(())
     }
 
     /// The backend in `backend=NAME` or `sim:NAME`.
@@ -99,6 +129,11 @@ impl Deref for Context {
     fn deref(&self) -> &Console {
         &self.console
     }
+}
+
+fn is_one_line(path: &Path) -> bool {
+    let small = path.symlink_metadata().is_ok_and(|file| file.is_file() && file.len() < 64);
+    small && fs::read_to_string(path).is_ok_and(|text| text.lines().count() == 1)
 }
 
 /// A module that answered.

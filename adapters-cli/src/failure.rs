@@ -2,7 +2,7 @@
 
 use std::{fmt, process::ExitCode};
 
-use fieldbus_adapters::{Error, text::printable};
+use fieldbus_adapters::{Error, sim::PlcError, text::printable};
 
 pub(crate) type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
@@ -56,6 +56,13 @@ impl From<Error> for Failure {
             error if error.is_usage() => Kind::Usage,
             _ => Kind::Failed,
         };
+        Self { kind, message: error.to_string() }
+    }
+}
+
+impl From<PlcError> for Failure {
+    fn from(error: PlcError) -> Self {
+        let kind = if matches!(error, PlcError::Invalid(_)) { Kind::Usage } else { Kind::Failed };
         Self { kind, message: error.to_string() }
     }
 }

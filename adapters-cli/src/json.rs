@@ -1,7 +1,9 @@
 //! The library's values as JSON.
 
-use fieldbus_adapters::Value;
-use serde_json::Value as Json;
+use std::time::Duration;
+
+use fieldbus_adapters::{State, Status, Value};
+use serde_json::{Value as Json, json};
 
 /// Bytes become an array of numbers; NaN and the infinities become `null`.
 pub(crate) fn value(value: &Value) -> Json {
@@ -14,6 +16,33 @@ pub(crate) fn value(value: &Value) -> Json {
         Value::Text(text) => text.as_str().into(),
         other => other.to_string().into(),
     }
+}
+
+pub(crate) fn values<N: AsRef<str>>(values: impl IntoIterator<Item = (N, Value)>) -> Json {
+    values.into_iter().map(|(name, each)| (name.as_ref().to_owned(), value(&each))).collect()
+}
+
+/// The value's text, or `null`.
+pub(crate) fn text(value: Option<impl ToString>) -> Json {
+    value.map(|value| value.to_string()).into()
+}
+
+pub(crate) fn micros(time: Duration) -> Json {
+    u64::try_from(time.as_micros()).ok().into()
+}
+
+pub(crate) fn status(status: Status) -> Json {
+    let fault = match status.state {
+        State::Fault(fault) => Some(fault.name()),
+        _ => None,
+    };
+    json!({"state": status.state.name(), "fault": fault, "raw": status.raw})
+}
+
+/// An object with the key `event` first, and then those of `fields`.
+pub(crate) fn event(name: &str, fields: Json) -> Json {
+    let fields = if let Json::Object(fields) = fields { fields } else { Default::default() };
+    [("event".to_owned(), name.into())].into_iter().chain(fields).collect()
 }
 
 /// One line of JSON that is also safe on a terminal: what `printable` would escape is `\uXXXX`.

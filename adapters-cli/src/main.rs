@@ -6,13 +6,16 @@
 mod args;
 mod bench;
 mod cli;
+mod commands;
 mod console;
 mod context;
 mod decode;
 mod failure;
+mod files;
 mod json;
 mod monitor;
 mod table;
+mod values;
 
 use std::process::ExitCode;
 
@@ -38,7 +41,7 @@ fn main() -> ExitCode {
 }
 
 fn execute(cli: Cli, console: &Console) -> Result {
-    // A command runs on this thread and may wait for its reader. Devices cycle on the worker.
+    // A command runs on this thread and may wait for its reader. What must not wait is spawned.
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(1)
         .enable_all()
@@ -49,5 +52,6 @@ fn execute(cli: Cli, console: &Console) -> Result {
     let result = runtime.block_on(cli.command.run(&context));
     // A name look-up that is still under way must not hold up the exit.
     runtime.shutdown_timeout(std::time::Duration::from_millis(500));
-    result.and(context.finish_capture())
+    let captured = context.finish_capture(result.is_ok());
+    result.and(captured)
 }

@@ -5,7 +5,7 @@ use std::{
     thread,
 };
 
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 
 use crate::{Failure, Result};
 
@@ -17,7 +17,7 @@ const MAX_LINE: usize = 64 * 1024;
 pub(crate) fn lines() -> mpsc::Receiver<Result<String>> {
     let (sender, receiver) = mpsc::channel(16);
     thread::spawn(move || {
-        let mut input = io::stdin().lock();
+        let mut input = io::BufReader::new(Stdin);
         while let Ok(Some(line)) = read_line(&mut input) {
             if !line.as_ref().is_ok_and(String::is_empty) && sender.blocking_send(line).is_err() {
                 break;
@@ -27,13 +27,23 @@ pub(crate) fn lines() -> mpsc::Receiver<Result<String>> {
     receiver
 }
 
+/// The answer to a question: empty if there is none.
+pub(crate) async fn one_line() -> String {
+    let (sender, answer) = oneshot::channel();
+    thread::spawn(move || sender.send(read_line(&mut io::BufReader::new(Stdin))));
+    match answer.await {
+        Ok(Ok(Some(Ok(line)))) => line,
+        _ => String::new(),
+    }
+}
+
 /// The bytes of standard input, as they come.
 pub(crate) fn chunks() -> mpsc::Receiver<io::Result<Vec<u8>>> {
     let (sender, receiver) = mpsc::channel(1);
     thread::spawn(move || {
         let mut buffer = [0; 4096];
         loop {
-            let chunk = match io::stdin().read(&mut buffer) {
+            let chunk = match Stdin.read(&mut buffer) {
                 Ok(0) => break,
                 Ok(count) => Ok(buffer.iter().take(count).copied().collect()),
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
@@ -46,6 +56,35 @@ pub(crate) fn chunks() -> mpsc::Receiver<io::Result<Vec<u8>>> {
         }
     });
     receiver
+}
+
+/// Standard input, left alone while the command is a background job of its terminal: reading would
+/// suspend the process, and the device or simulator with it.
+struct Stdin;
+
+impl Read for Stdin {
+    #[cfg(unix)]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        use rustix::{
+            event::{PollFd, PollFlags, poll},
+            process::getpgrp,
+            termios::tcgetpgrp,
+        };
+
+        let stdin = io::stdin();
+        loop {
+            poll(&mut [PollFd::new(&stdin, PollFlags::IN)], None)?;
+            if !tcgetpgrp(&stdin).is_ok_and(|foreground| foreground != getpgrp()) {
+                return Ok(rustix::io::read(&stdin, buffer)?);
+            }
+            thread::sleep(std::time::Duration::from_millis(100));
+        }
+    }
+
+    #[cfg(not(unix))]
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        io::stdin().read(buffer)
+    }
 }
 
 fn read_line(input: &mut impl BufRead) -> io::Result<Option<Result<String>>> {

@@ -7,7 +7,7 @@ pub(crate) mod input;
 mod sink;
 mod stop;
 
-use std::{fmt::Display, io, sync::Arc};
+use std::{fmt::Display, io, sync::Arc, time::Duration};
 
 use fieldbus_adapters::text::printable;
 use tracing::Level;
@@ -56,6 +56,14 @@ impl Console {
     /// Waits for Ctrl-C, SIGTERM, or the reader of standard output to go.
     pub(crate) async fn stopped(&self) {
         self.stop.wait(|_| true).await;
+    }
+
+    /// Waits for [`stopped`](Self::stopped), or for `duration` if there is one.
+    pub(crate) async fn stopped_or_after(&self, duration: Option<Duration>) {
+        match duration {
+            Some(duration) => drop(tokio::time::timeout(duration, self.stopped()).await),
+            None => self.stopped().await,
+        }
     }
 
     /// Whether [`stopped`](Self::stopped) would return at once.

@@ -1,0 +1,72 @@
+//! `fieldbus check`.
+
+mod as_json;
+mod as_text;
+mod slots;
+
+use std::slice;
+
+use fieldbus_adapters::{Error, Profile, text::suggest};
+use serde_json::json;
+
+use crate::{Context, Failure, Result, args::ProfileArg};
+
+/// Say which modules can carry a profile, and print the PLC programmer's I/O map
+///
+/// Needs no module. Exits 2 if the profile has a mistake or no module can carry it.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  fieldbus check --profile pump.toml
+  fieldbus check --profile pump.toml --backend gs20")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    profile: ProfileArg,
+    /// Only this kind of module: xgate, dn1022 or gs20
+    #[arg(short, long)]
+    backend: Option<String>,
+}
+
+pub(crate) fn run(args: &Args, context: &Context) -> Result {
+    let backends = match &args.backend {
+        Some(name) => slice::from_ref(context.registry.backend(name)?),
+        None => context.registry.backends(),
+    };
+    let profile = args.profile.load()?;
+    let plans: Vec<_> = backends.iter().map(|each| (&**each, each.plan(&profile))).collect();
+    // A mistake in a backend's section is a mistake in the profile, whatever else could carry it.
+    for (_, plan) in &plans {
+        if let Err(error @ Error::Profile { line: Some(_), .. }) = plan {
+            return Err(Failure::usage(format!("{error} (in {})", args.profile.path.display())));
+        }
+    }
+    note_unknown_sections(&profile, context);
+
+    if context.json {
+        let each = plans.iter().map(|(backend, plan)| as_json::backend(*backend, plan, &profile));
+        context.json_line(&json!(each.collect::<Vec<_>>()));
+    } else {
+        for (index, (backend, plan)) in plans.iter().enumerate() {
+            if index > 0 {
+                context.line("");
+            }
+            as_text::print(*backend, plan, &profile, context);
+        }
+    }
+    match plans.as_slice() {
+        [(backend, Err(error))] => Err(Failure::usage(error.to_string()).about(backend.name())),
+        all if all.iter().all(|(_, plan)| plan.is_err()) => {
+            Err(Failure::usage("no module can carry this profile"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn note_unknown_sections(profile: &Profile, context: &Context) {
+    for name in profile.backend_names().filter(|name| context.registry.backend(name).is_err()) {
+        let remedy = suggest(name, context.registry.backends().iter().map(|each| each.name()));
+        context.note(format!(
+            "note: [backend.{name}] is ignored, as there is no such backend; {remedy}"
+        ));
+    }
+}

@@ -1,0 +1,78 @@
+//! `fieldbus conform`.
+
+use std::path::PathBuf;
+
+use fieldbus_adapters::{Apply, Profile, Verdict};
+use fieldbus_conformance::{CaseResult, Report, check_attached};
+use serde_json::{Value as Json, json};
+
+use crate::{Context, Failure, Result, args::PortArg};
+
+/// Test the driver against an attached module; read-only unless --write
+///
+/// Runs the conformance cases that need no control of the PLC, and reports which unconfirmed
+/// readings of the manual the module confirms. Exits 1 if a case fails or a reading is contradicted.
+#[derive(Debug, clap::Args)]
+#[command(after_help = "\
+Examples:
+  fieldbus conform /dev/ttyUSB0 --capture first.capture
+  fieldbus conform /dev/ttyUSB0,reset=dtr --profile pump.toml --write")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    port: PortArg,
+    /// A profile, for the cases that configure the module and exchange data
+    #[arg(short, long, value_name = "FILE")]
+    profile: Option<PathBuf>,
+    /// Also configure and restart the module, and send the PLC the signals' safe values.
+    /// Not on a running machine
+    #[arg(long)]
+    write: bool,
+}
+
+pub(crate) async fn run(args: Args, context: &Context) -> Result {
+    let profile = args.profile.map(Profile::load).transpose()?;
+    let port = match &profile {
+        Some(profile) => context.port_for(&args.port.text, profile)?,
+        None => context.port(&args.port.text)?,
+    };
+    let apply = if args.write { Apply::Write } else { Apply::DryRun };
+    let report = check_attached(&context.registry, &port, profile.as_ref(), apply).await?;
+    if context.json {
+        context.json_line(&as_json(&report));
+    } else {
+        report.to_string().lines().for_each(|line| context.line(line));
+    }
+    if report.is_success() {
+        return Ok(());
+    }
+    Err(Failure::failed(
+        "the module does not behave as its driver expects; \
+         run this again with --capture FILE to keep the evidence",
+    ))
+}
+
+fn as_json(report: &Report) -> Json {
+    let cases = report.cases.iter().map(|case| {
+        let (result, detail) = match &case.result {
+            CaseResult::Passed => ("passed", None),
+            CaseResult::Failed(why) => ("failed", Some(why.as_str())),
+            CaseResult::Skipped(why) => ("skipped", Some(*why)),
+        };
+        json!({"name": case.name, "result": result, "detail": detail})
+    });
+    let readings = report.readings.iter().map(|reading| {
+        let (verdict, detail) = match &reading.verdict {
+            Verdict::Confirmed => ("confirmed", None),
+            Verdict::Contradicted(seen) => ("contradicted", Some(seen.as_str())),
+            Verdict::NotChecked(needs) => ("not_checked", Some(*needs)),
+            _ => ("not_checked", None),
+        };
+        json!({"name": reading.name, "assumption": reading.assumption, "verdict": verdict, "detail": detail})
+    });
+    json!({
+        "backend": report.backend,
+        "success": report.is_success(),
+        "cases": cases.collect::<Vec<_>>(),
+        "readings": readings.collect::<Vec<_>>(),
+    })
+}

@@ -1,0 +1,88 @@
+//! What the commands that change a module print, and their exit status.
+
+use fieldbus_adapters::{Apply, Change, Effect, Outcome, Value};
+use serde_json::json;
+
+use crate::{Context, Failure, Result, context::Module, json, table::Table};
+
+pub(super) fn report(
+    module: &Module,
+    outcome: &Outcome,
+    apply: Apply,
+    notes: &[String],
+    context: &Context,
+) -> Result {
+    let dry_run = apply == Apply::DryRun;
+    if context.json {
+        let changes = outcome.changes.iter().map(|Change { setting, from, to, .. }| {
+            json!({"setting": setting, "from": from.as_ref().map(json::value), "to": json::value(to)})
+        });
+        context.json_line(&json!({
+            "backend": module.backend.name(),
+            "dry_run": dry_run,
+            "changes": changes.collect::<Vec<_>>(),
+            "effect": effect_name(outcome.effect),
+            "restart_needed": outcome.effect != Effect::Active,
+            "notes": notes,
+        }));
+    } else {
+        context.line(format!("{}: {}", module.backend.model(), headline(outcome, dry_run)));
+        let mut table = Table::default();
+        for Change { setting, from, to, .. } in &outcome.changes {
+            let from = from.as_ref().map(|from| format!("{from} -> ")).unwrap_or_default();
+            table.row([setting.to_string(), format!("{from}{to}")]);
+        }
+        table.print(context, 2);
+        notes.iter().for_each(|note| context.line(format!("Note: {note}")));
+    }
+    match outcome.effect {
+        _ if dry_run => Ok(()),
+        Effect::Active => Ok(()),
+        Effect::Unverified => Err(Failure::restart(
+            "the module is running, and takes settings only after a restart; \
+             switch it off and on, then try again",
+        )),
+        _ => Err(Failure::restart(
+            "the settings are stored, and take effect when the module restarts; switch it off and on",
+        )),
+    }
+}
+
+pub(super) fn effect_name(effect: Effect) -> &'static str {
+    match effect {
+        Effect::Active => "active",
+        Effect::Unverified => "unverified",
+        _ => "after_restart",
+    }
+}
+
+fn headline(outcome: &Outcome, dry_run: bool) -> &'static str {
+    match (outcome.effect, outcome.changes.is_empty(), dry_run) {
+        (Effect::Unverified, ..) => "runs with settings that cannot be read back; nothing written",
+        (Effect::Active, true, _) => "nothing to change",
+        (Effect::Active, false, true) => "would write (dry run)",
+        (Effect::Active, false, false) => "written and in effect",
+        (_, _, true) => "would write, and then need a restart (dry run)",
+        (_, _, false) => "stored, not yet in effect",
+    }
+}
+
+/// Restarts a module whose changes wait for that, if it can be, and checks that they took effect.
+pub(super) async fn restart_if_possible(module: &mut Module, outcome: &mut Outcome) -> Result {
+    if outcome.effect != Effect::AfterRestart || !module.adapter.can_restart() {
+        return Ok(());
+    }
+    module.adapter.restart().await?;
+    let settings = module.adapter.settings().await?;
+    let active = |name| settings.iter().find(|each| each.name == name)?.value.as_ref();
+    for Change { setting, to, .. } in &outcome.changes {
+        if let Some(active) = active(*setting).filter(|active: &&Value| *active != to) {
+            return Err(Failure::failed(format!(
+                "a restart did not help: {setting} is still {active}, not {to}. \
+                 Check the module's DIP switches and the wiring of the reset pin"
+            )));
+        }
+    }
+    outcome.effect = Effect::Active;
+    Ok(())
+}

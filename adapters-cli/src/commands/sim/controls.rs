@@ -1,0 +1,148 @@
+//! Carries out the commands on standard input, one after another.
+
+use fieldbus_adapters::{
+    Profile, Value,
+    profile::Parameter,
+    sim::{Cable, FaultPlan, PlcError, Simulator},
+};
+use serde_json::json;
+
+use super::{
+    Project,
+    command::{Command, HELP},
+};
+use crate::{
+    Context, Failure, Result,
+    args::Assignment,
+    console::input,
+    json,
+    values::{self, Named, Settable},
+};
+
+pub(super) struct Controls<'a> {
+    pub(super) simulator: &'a Simulator,
+    pub(super) project: Option<&'a Project>,
+    pub(super) faults: FaultPlan,
+    pub(super) context: &'a Context,
+}
+
+impl Controls<'_> {
+    /// Every line is answered with `ok` or `error`. The end of the input is no `quit`.
+    pub(super) async fn obey_until_quit(&self) {
+        let mut lines = input::lines();
+        while let Some(line) = lines.recv().await {
+            let result = match line.as_deref().map_err(Failure::clone) {
+                Ok(comment) if comment.starts_with('#') => continue,
+                line => match line.and_then(Command::parse) {
+                    Ok(Command::Quit) => return,
+                    Ok(command) => self.obey(command).await,
+                    Err(failure) => Err(failure),
+                },
+            };
+            let line = line.unwrap_or_default();
+            match result {
+                Ok(()) => self.context.event("ok", json!({"command": line}), &line),
+                Err(failure) => {
+                    let message = failure.message();
+                    self.context.event(
+                        "error",
+                        json!({"command": line, "message": message}),
+                        message,
+                    );
+                }
+            }
+        }
+        std::future::pending().await
+    }
+
+    async fn obey(&self, command: Command<'_>) -> Result {
+        let (simulator, plc) = (self.simulator, self.simulator.plc());
+        match command {
+            Command::Values(line) => {
+                self.set(Settable::by_plc(self.profile()?).line(line)?).await?
+            }
+            Command::Set { name, value } => {
+                let assignment = Assignment { name: name.into(), value: value.into() };
+                self.set(Settable::by_plc(self.profile()?).assignments(&[assignment])?).await?;
+            }
+            Command::Bytes(bytes) => plc.set_outputs(&bytes),
+            Command::Read(name) => {
+                let name = self.parameter(name)?.name();
+                self.answer(name, "read", plc.read_parameter(name).await)?;
+            }
+            Command::Write { name, value } => {
+                let parameter = self.parameter(name)?;
+                self.write(parameter.name(), parameter.data_type().parse(value)?).await?;
+            }
+            Command::Connect => {
+                plc.set_cable(Cable::Connected);
+                plc.connect();
+            }
+            Command::Idle => plc.idle(),
+            Command::Drop => plc.disconnect(),
+            Command::Cable(cable) => plc.set_cable(cable),
+            Command::Restart => simulator.power_cycle(),
+            Command::Power(on) => simulator.set_power(on),
+            Command::Plugged(true) => simulator.plug(),
+            Command::Plugged(false) => simulator.unplug(),
+            Command::Fault(fault, direction) => simulator.inject(direction, fault),
+            Command::FaultRate(rate) => {
+                let mut plan = self.faults.clone();
+                plan.rate = rate;
+                simulator.set_faults(plan);
+            }
+            Command::Condition(condition, on) => simulator.set_condition(condition, on),
+            Command::Wait(time) => tokio::time::sleep(time).await,
+            Command::Help => HELP.lines().for_each(|line| self.context.note(line)),
+            Command::Quit => {}
+        }
+        Ok(())
+    }
+
+    async fn set(&self, values: Named) -> Result {
+        let (parameters, signals): (Named, Named) =
+            values.into_iter().partition(|(name, _)| self.parameter(name).is_ok());
+        self.simulator.plc().set_all(signals)?;
+        for (name, value) in parameters {
+            self.write(&name, value).await?;
+        }
+        Ok(())
+    }
+
+    async fn write(&self, name: &str, value: Value) -> Result {
+        let answer = self.simulator.plc().write_parameter(name, value.clone()).await;
+        self.answer(name, "write", answer.map(|()| value))
+    }
+
+    fn answer(&self, name: &str, request: &str, answer: Result<Value, PlcError>) -> Result {
+        if let Err(PlcError::Refused(code)) = answer {
+            let fields = json!({"name": name, "request": request, "code": code});
+            if self.context.json {
+                self.context.event("refused", fields, "");
+            }
+        }
+        let value =
+            answer.map_err(|error| Failure::from(error).about(format!("{request} {name}")))?;
+        let fields = json!({"name": name, "value": json::value(&value), "request": request});
+        self.context.event("parameter", fields, values::show([(name, value)]));
+        Ok(())
+    }
+
+    fn profile(&self) -> Result<&Profile> {
+        let missing = "names need a profile; start with --profile FILE, or use `bytes HEX`";
+        Ok(&self.project.ok_or_else(|| Failure::usage(missing))?.profile)
+    }
+
+    /// By its name or its number.
+    fn parameter(&self, name: &str) -> Result<&Parameter> {
+        let parameters = self.profile()?.parameters();
+        let number = name.parse().ok();
+        let found =
+            parameters.iter().find(|each| each.name() == name || Some(each.number()) == number);
+        found.ok_or_else(|| {
+            let remedy =
+                fieldbus_adapters::text::suggest(name, parameters.iter().map(Parameter::name));
+            Failure::usage(format!("there is no parameter `{name}`; {remedy}"))
+        })
+    }
+}

@@ -1,0 +1,44 @@
+//! What the PLC sees, printed as it changes.
+
+use std::time::Duration;
+
+use fieldbus_adapters::{Value, sim::Plc, text::Hex};
+use serde_json::json;
+
+use super::Project;
+use crate::{Context, json, values};
+
+const LOOK_EVERY: Duration = Duration::from_millis(10);
+
+pub(super) async fn print_changes(plc: &Plc, project: Option<&Project>, context: &Context) {
+    // The parameter channel follows the signals, and its traffic is no news.
+    let size = project.map_or(usize::MAX, |project| project.plan.to_plc.signal_size());
+    let mut shown = None;
+    loop {
+        let mut inputs = plc.inputs();
+        inputs.iter_mut().for_each(|bytes| bytes.truncate(size));
+        if shown.as_ref() != Some(&inputs) {
+            print(inputs.as_deref(), project, context);
+            shown = Some(inputs);
+        }
+        tokio::time::sleep(LOOK_EVERY).await;
+    }
+}
+
+fn print(inputs: Option<&[u8]>, project: Option<&Project>, context: &Context) {
+    let named = inputs.zip(project).and_then(|(bytes, project)| named(bytes, project));
+    let text = match (inputs, &named) {
+        (_, Some(named)) => values::show(named.iter().cloned()),
+        (Some(bytes), None) => Hex(bytes).to_string(),
+        (None, None) => "no data".to_owned(),
+    };
+    let fields =
+        json!({"valid": inputs.is_some(), "values": named.map(json::values), "bytes": inputs});
+    context.event("to_plc", fields, text);
+}
+
+/// `None` if the device sends fewer bytes than the project expects.
+fn named<'a>(bytes: &[u8], Project { plan, .. }: &'a Project) -> Option<Vec<(&'a str, Value)>> {
+    let order = plan.capabilities.byte_order;
+    plan.to_plc.fields.iter().map(|field| Some((&*field.name, field.read(bytes, order)?))).collect()
+}
