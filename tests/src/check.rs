@@ -19,6 +19,15 @@ impl<E: std::error::Error> From<E> for Stop {
     }
 }
 
+impl From<Stop> for CaseResult {
+    fn from(stop: Stop) -> Self {
+        match stop {
+            Stop::Failed(why) => Self::Failed(why),
+            Stop::Skipped(why) => Self::Skipped(why),
+        }
+    }
+}
+
 /// Says where in a case a failure happened.
 pub(crate) trait During<T> {
     fn during(self, what: impl fmt::Display) -> Check<T>;
@@ -64,8 +73,7 @@ pub(crate) fn only_if(applies: bool, otherwise: &'static str) -> Check {
 pub(crate) async fn conclude(deadline: Duration, case: impl Future<Output = Check>) -> CaseResult {
     match tokio::time::timeout(deadline, case).await {
         Ok(Ok(())) => CaseResult::Passed,
-        Ok(Err(Stop::Failed(why))) => CaseResult::Failed(why),
-        Ok(Err(Stop::Skipped(why))) => CaseResult::Skipped(why),
+        Ok(Err(stop)) => stop.into(),
         Err(_) => CaseResult::Failed(format!("it had not ended after {deadline:?}")),
     }
 }

@@ -1,10 +1,20 @@
 //! The conformance suite for fieldbus-adapters backends.
+//!
+//! - `conformance_tests!` and `Subject::run` test a backend against its simulated module.
+//! - `soak` runs it for a long time on a bad line.
+//! - [`check_attached`] runs the cases that need no control of the PLC on any module, also a real one.
+//!
+//! The first two need the default feature `simulated`, which turns on tokio's `test-util`.
 
 mod attached;
 mod check;
 mod facts;
 mod report;
+#[cfg(feature = "simulated")]
+mod simulated;
 
+#[cfg(feature = "simulated")]
+pub use self::simulated::{Subject, case_names, soak};
 pub use self::{
     attached::check_attached,
     report::{CaseReport, CaseResult, Report},

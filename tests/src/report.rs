@@ -35,6 +35,19 @@ pub enum CaseResult {
     Skipped(&'static str),
 }
 
+impl CaseResult {
+    /// What the tests of `conformance_tests!` return.
+    #[doc(hidden)]
+    pub fn into_test(self) -> Result<(), String> {
+        match self {
+            Self::Passed => {}
+            Self::Failed(why) => return Err(why),
+            Self::Skipped(why) => println!("skipped: {why}"),
+        }
+        Ok(())
+    }
+}
+
 impl Report {
     pub(crate) fn new(backend: &'static str) -> Self {
         Self { backend, cases: Vec::new(), readings: Vec::new() }

@@ -1,0 +1,172 @@
+//! What a case works with: one simulated module, and ways to reach it.
+
+use std::{sync::Arc, time::Duration};
+
+use fieldbus_core::{
+    Backend, Device, DeviceBuilder, FieldbusAdapter, Link, Plan, Port, Profile, Registry,
+};
+use fieldbus_sim::{Plc, Simulator};
+use tokio::{
+    runtime::Handle,
+    time::{Instant, sleep},
+};
+
+use super::Subject;
+use crate::{
+    check::{Check, During, Stop, fail, only_if},
+    facts::Facts,
+};
+
+/// A device's period unless a case says otherwise.
+pub(crate) const PERIOD: Duration = ms(10);
+/// Long enough for a reconnect at the longest backoff.
+pub(crate) const RECOVERY: Duration = Duration::from_secs(6);
+const LOOK_EVERY: Duration = ms(3);
+
+/// Two devices that differ in every setting.
+pub(crate) const IDENTITIES: [&str; 2] = [
+    r#"identity = { name = "Kit one", serial_number = 4711 }
+       devicenet = { mac_id = 17, bit_rate = "250k" }
+       profinet = { station_name = "kit-one", ip = "192.0.2.10/24" }"#,
+    r#"identity = { name = "Second kit", serial_number = 815 }
+       devicenet = { mac_id = 42, bit_rate = "500k" }
+       profinet = { station_name = "second-kit", ip = "192.0.2.77/25" }"#,
+];
+
+pub(crate) const fn ms(count: u64) -> Duration {
+    Duration::from_millis(count)
+}
+
+pub(crate) struct Bench {
+    pub(crate) subject: Subject,
+    pub(crate) sim: Simulator,
+    pub(crate) plc: Plc,
+}
+
+impl Bench {
+    pub(crate) fn new(subject: &Subject) -> Check<Self> {
+        let Some(sim) = subject.simulator() else {
+            fail!("the backend's `simulate` makes no `Simulator`; use `Subject::with_module`");
+        };
+        Ok(Self::around(subject, sim))
+    }
+
+    pub(crate) fn around(subject: &Subject, sim: Simulator) -> Self {
+        Self { subject: subject.clone(), plc: sim.plc(), sim }
+    }
+
+    /// Another module like this one was at first.
+    pub(crate) fn twin(&self) -> Check<Self> {
+        Self::new(&self.subject)
+    }
+
+    pub(crate) fn backend(&self) -> &dyn Backend {
+        &*self.subject.backend
+    }
+
+    pub(crate) fn registry(&self) -> Registry {
+        Registry::new().with_shared(Arc::clone(&self.subject.backend))
+    }
+
+    pub(crate) fn port_without_pins(&self) -> Port {
+        Port::new("sim", Arc::new(self.sim.clone()))
+    }
+
+    /// A profile with these signals and parameters.
+    pub(crate) fn profile(&self, data: &str) -> Check<Profile> {
+        self.profile_as(IDENTITIES[0], data)
+    }
+
+    pub(crate) fn profile_as(&self, identity: &str, data: &str) -> Check<Profile> {
+        let text = format!("{data}\n{identity}\n{}", self.subject.profile_text);
+        Profile::from_toml(&text).during("the case's profile")
+    }
+
+    /// Tells the PLC how the backend carries a profile.
+    pub(crate) fn load(&self, profile: &Profile) -> Check<Plan> {
+        let fits = Plan::new(profile, self.backend().capabilities()).is_ok();
+        only_if(fits, "the case's profile is beyond the module's declared limits")?;
+        let plan = self.backend().plan(profile).during("plan")?;
+        self.plc.load(profile, &plan);
+        Ok(plan)
+    }
+
+    /// One time-out: what a link allows, and the wire time of a cycle.
+    pub(crate) fn timeout(&self, plan: &Plan) -> Duration {
+        Link::DEFAULT_TIMEOUT + plan.fastest_cycle(self.sim.line())
+    }
+
+    pub(crate) async fn link(&self) -> Check<Link> {
+        Ok(self.sim.port().open(self.sim.line()).await?)
+    }
+
+    pub(crate) async fn open(&self) -> Check<Box<dyn FieldbusAdapter>> {
+        Ok(self.backend().open(self.link().await?))
+    }
+
+    /// What the module holds once it has been off, as a new adapter reads it.
+    pub(crate) async fn stored_facts(&self) -> Check<Facts> {
+        self.sim.power_cycle();
+        sleep(ms(500)).await;
+        Facts::read(&mut *self.open().await?).await
+    }
+
+    pub(crate) fn builder(&self, profile: &Profile) -> Check<DeviceBuilder> {
+        self.builder_on(self.sim.port(), profile)
+    }
+
+    pub(crate) fn builder_on(&self, port: Port, profile: &Profile) -> Check<DeviceBuilder> {
+        self.load(profile)?;
+        let builder = Device::builder(self.registry(), port, profile.clone());
+        Ok(builder.period(PERIOD).runtime(Handle::current()))
+    }
+
+    /// A device whose PLC is supplying data.
+    pub(crate) async fn running(&self, data: &str) -> Check<Device> {
+        run(self.builder(&self.profile(data)?)?).await
+    }
+}
+
+/// Connects, and waits until the PLC supplies data.
+pub(crate) async fn run(builder: DeviceBuilder) -> Check<Device> {
+    let device = builder.connect().await.during("connect")?;
+    within(RECOVERY, || {
+        let status = device.status();
+        let running = status.is_running() && device.from_plc().is_valid();
+        if running { Ok(()) } else { Err(Stop::Failed(format!("the state is {}", status.state))) }
+    })
+    .await
+    .during("with a running PLC")?;
+    Ok(device)
+}
+
+/// Waits for `check` to hold.
+pub(crate) async fn within(limit: Duration, check: impl FnMut() -> Check) -> Check {
+    within_while(limit, || Ok(()), check).await
+}
+
+/// Waits for `check` to hold. `invariant` has to hold all the while.
+pub(crate) async fn within_while(
+    limit: Duration,
+    mut invariant: impl FnMut() -> Check,
+    mut check: impl FnMut() -> Check,
+) -> Check {
+    let deadline = Instant::now() + limit;
+    loop {
+        invariant()?;
+        match check() {
+            Err(_) if Instant::now() < deadline => sleep(LOOK_EVERY).await,
+            outcome => return outcome.during(format_args!("after {limit:.0?}")),
+        }
+    }
+}
+
+/// Lets time pass. `check` has to hold all the while.
+pub(crate) async fn throughout(time: Duration, mut check: impl FnMut() -> Check) -> Check {
+    let end = Instant::now() + time;
+    while Instant::now() < end {
+        check()?;
+        sleep(LOOK_EVERY).await;
+    }
+    check()
+}

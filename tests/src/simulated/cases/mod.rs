@@ -1,0 +1,178 @@
+//! Every case's name, and what it runs.
+
+mod cancel;
+mod configuration;
+mod data;
+mod detection;
+mod device;
+mod faults;
+mod parameters;
+mod recovery;
+mod settings;
+mod validity;
+
+use std::pin::Pin;
+
+use fieldbus_core::Direction::{FromModule, ToModule};
+use fieldbus_sim::{Cable, Condition, PlcMode, WireFault};
+
+use self::{
+    cancel::Call,
+    parameters::Route::{Cyclic, Native},
+};
+use super::Bench;
+use crate::check::Check;
+
+type Case = fn(Bench) -> Pin<Box<dyn Future<Output = Check>>>;
+
+/// Makes the table and the macro from one list. `$d` is a dollar sign for the inner macro.
+macro_rules! cases {
+    ($d:tt $($name:ident => $($function:ident)::+ ($($argument:expr),*);)*) => {
+        pub(super) const CASES: &[(&str, Case)] = &[$((
+            stringify!($name),
+            |bench| Box::pin(async move { $($function)::+(&bench, $($argument),*).await }),
+        )),*];
+
+        /// Makes a module with a `#[test]` for each case.
+        ///
+        /// It takes the module's name, and an expression that gives the [`Subject`](crate::Subject).
+        ///
+        /// ```
+        /// use fieldbus_adapters::dn1022::Dn1022Backend;
+        /// use fieldbus_conformance::{Subject, conformance_tests};
+        ///
+        /// conformance_tests!(dn1022, Subject::new(Dn1022Backend));
+        /// # fn main() {}
+        /// ```
+        #[macro_export]
+        macro_rules! conformance_tests {
+            ($d module:ident, $d subject:expr $d(,)?) => {
+                #[cfg(test)]
+                mod $d module {
+                    #[allow(unused_imports)]
+                    use super::*;
+                    $(
+                        #[test]
+                        fn $name() -> ::core::result::Result<(), ::std::string::String> {
+                            $crate::Subject::run_case(&$d subject, stringify!($name)).into_test()
+                        }
+                    )*
+                }
+            };
+        }
+    };
+}
+
+cases! { $
+    detect_at_factory_settings => detection::at_factory_settings();
+    detect_at_every_line => detection::at_every_line();
+    detect_running_module => detection::running_module();
+    detect_changes_nothing => detection::changes_nothing();
+    detect_gives_up_on_silence => detection::gives_up(None);
+    detect_rejects_echo => detection::gives_up(Some(Condition::Echo));
+    detect_rejects_noise => detection::gives_up(Some(Condition::Noise));
+
+    backend_describes_itself => settings::backend_describes_itself();
+    facts_are_never_invented => settings::never_invented();
+    facts_follow_the_profile => settings::follow_the_profile();
+    settings_can_be_changed => settings::can_be_changed();
+    settings_out_of_range_write_nothing => settings::out_of_range();
+    attached_read_only_changes_nothing => settings::attached_read_only();
+    attached_cases_pass => settings::attached_writing();
+
+    configure_dry_run_writes_nothing => configuration::dry_run();
+    configure_twice => configuration::twice();
+    configure_running_module => configuration::running_module();
+    configure_refuses_oversized_profile => configuration::oversized();
+    misuse_is_an_error => configuration::misuse();
+    restart_by_command => configuration::restart_by_command();
+
+    data_of_every_type_to_plc => data::every_type_to_plc();
+    data_of_every_type_from_plc => data::every_type_from_plc();
+    data_largest_image => data::largest_image();
+    data_only_to_plc => data::only_to_plc();
+    data_only_from_plc => data::only_from_plc();
+    data_set_together_travels_together => data::together();
+
+    valid_while_data_is_steady => validity::steady_data();
+    valid_with_long_period => validity::long_period();
+    invalid_before_any_plc => validity::before_any_plc();
+    invalid_when_left_in_module => validity::left_in_module();
+    invalid_after_plc_drop => validity::plc_drop();
+    invalid_while_plc_idles => validity::plc_idle();
+    invalid_at_bus_off => validity::broken_bus(Cable::BusOff);
+    invalid_at_duplicate_address => validity::broken_bus(Cable::DuplicateAddress);
+    invalid_without_cable => validity::broken_bus(Cable::Unplugged);
+    invalid_while_module_is_silent => validity::silent_module();
+    invalid_while_port_is_unplugged => validity::unplugged_port();
+
+    cyclic_parameters_are_read => parameters::read(Cyclic);
+    cyclic_parameters_are_written => parameters::write(Cyclic);
+    cyclic_parameters_are_refused => parameters::refuse(Cyclic);
+    cyclic_parameters_can_be_vetoed => parameters::veto(Cyclic);
+    cyclic_parameters_announce_writes_once => parameters::announce_once(Cyclic);
+    cyclic_parameters_are_set_by_application => parameters::application_sets(Cyclic);
+    cyclic_parameters_leave_io_alone => parameters::beside_io(Cyclic);
+    native_parameters_are_read => parameters::read(Native);
+    native_parameters_are_written => parameters::write(Native);
+    native_parameters_are_refused => parameters::refuse(Native);
+    native_parameters_can_be_vetoed => parameters::veto(Native);
+    native_parameters_announce_writes_once => parameters::announce_once(Native);
+    native_parameters_are_set_by_application => parameters::application_sets(Native);
+    native_parameters_leave_io_alone => parameters::beside_io(Native);
+    native_parameters_ignore_the_period => parameters::between_slow_cycles();
+    native_parameters_without_pins => parameters::without_pins();
+    native_parameters_only_if_declared => parameters::undeclared();
+
+    fault_drop_to_module => faults::single(WireFault::DropByte, ToModule);
+    fault_drop_from_module => faults::single(WireFault::DropByte, FromModule);
+    fault_flip_to_module => faults::single(WireFault::FlipBit, ToModule);
+    fault_flip_from_module => faults::single(WireFault::FlipBit, FromModule);
+    fault_insert_to_module => faults::single(WireFault::InsertByte, ToModule);
+    fault_insert_from_module => faults::single(WireFault::InsertByte, FromModule);
+    fault_cut_to_module => faults::single(WireFault::CutFrame, ToModule);
+    fault_cut_from_module => faults::single(WireFault::CutFrame, FromModule);
+    fault_lose_to_module => faults::single(WireFault::LoseFrame, ToModule);
+    fault_lose_from_module => faults::single(WireFault::LoseFrame, FromModule);
+    fault_damage_to_module => faults::single(WireFault::Damage, ToModule);
+    fault_damage_from_module => faults::single(WireFault::Damage, FromModule);
+    fault_late_to_module => faults::single(WireFault::Late, ToModule);
+    fault_late_from_module => faults::single(WireFault::Late, FromModule);
+    fault_duplicate_to_module => faults::single(WireFault::Duplicate, ToModule);
+    fault_duplicate_from_module => faults::single(WireFault::Duplicate, FromModule);
+    late_reply_is_never_the_next => faults::late_reply();
+    line_with_bursts => faults::harmless(Condition::Bursts);
+    line_byte_at_a_time => faults::harmless(Condition::ByteAtATime);
+    line_with_echo => faults::harmful(Condition::Echo);
+    line_with_noise => faults::harmful(Condition::Noise);
+    faults_during_setup => faults::during_setup();
+
+    device_resumes_after_faults => recovery::after_faults();
+    power_cycle_while_running => recovery::power_cycle(PlcMode::Running);
+    power_cycle_while_plc_idles => recovery::power_cycle(PlcMode::Idle);
+    power_cycle_without_plc => recovery::power_cycle(PlcMode::Dropped);
+    power_cycle_that_drops_the_plc => recovery::power_cycle_that_drops_the_plc();
+    power_cycle_during_setup => recovery::power_cycle_during_setup();
+    power_off_for_long => recovery::power_off();
+    replug => recovery::replug();
+
+    cancel_probe => cancel::probe();
+    cancel_identity => cancel::while_running(Call::Identity);
+    cancel_address => cancel::while_running(Call::Address);
+    cancel_status => cancel::while_running(Call::Status);
+    cancel_settings => cancel::while_running(Call::Settings);
+    cancel_exchange => cancel::while_running(Call::Exchange);
+    cancel_idle => cancel::while_running(Call::Idle);
+    cancel_dry_run => cancel::during_setup(Call::DryRun);
+    cancel_configure => cancel::during_setup(Call::Configure);
+    cancel_start => cancel::during_setup(Call::Start);
+    cancel_restart => cancel::during_setup(Call::Restart);
+    cancel_set_setting => cancel::during_setup(Call::SetSetting);
+    cancel_factory_reset => cancel::during_setup(Call::FactoryReset);
+    cancel_check_readings => cancel::during_setup(Call::CheckReadings);
+
+    events_tell_what_happened => device::events();
+    slow_reader_is_told_what_it_missed => device::slow_reader();
+    counters_count => device::counters();
+    close_sends_last_values_and_frees_port => device::close();
+}

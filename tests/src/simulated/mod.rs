@@ -1,0 +1,63 @@
+//! The cases that run on a simulated module, in paused time.
+
+mod bench;
+mod cases;
+mod driver;
+mod feed;
+pub mod soak;
+mod subject;
+mod watch;
+
+use std::{thread, time::Duration};
+
+use tokio::runtime;
+
+pub use self::subject::Subject;
+use self::{bench::Bench, cases::CASES};
+use crate::{
+    CaseResult, Report,
+    check::{Check, conclude, fail},
+};
+
+/// In simulated time.
+const DEADLINE: Duration = Duration::from_secs(1800);
+
+impl Subject {
+    /// Runs every case, each on a new module. It blocks, and needs no runtime.
+    pub fn run(&self) -> Report {
+        let mut report = Report::new(self.backend.name());
+        for (name, _) in CASES {
+            report.add(name, self.run_case(name));
+        }
+        report
+    }
+
+    /// Runs the case of this name. A panic in the backend is a failure, and so is an unknown name.
+    pub fn run_case(&self, name: &str) -> CaseResult {
+        let Some((_, case)) = CASES.iter().find(|(known, _)| *known == name) else {
+            return CaseResult::Failed(format!("there is no case `{name}`; see `case_names`"));
+        };
+        let run = || conclude(DEADLINE, async { case(Bench::new(self)?).await });
+        in_paused_time(run).unwrap_or_else(CaseResult::from)
+    }
+}
+
+/// The names of the cases that a [`Subject`] runs, in order.
+pub fn case_names() -> impl Iterator<Item = &'static str> {
+    CASES.iter().map(|(name, _)| *name)
+}
+
+/// On a thread of its own, which contains a panic and does not mind the caller's runtime.
+fn in_paused_time<F: Future<Output: Send>>(work: impl FnOnce() -> F + Send) -> Check<F::Output> {
+    let run = || {
+        let mut builder = runtime::Builder::new_current_thread();
+        Ok(builder.enable_time().start_paused(true).build()?.block_on(async { work().await }))
+    };
+    thread::scope(|scope| match thread::Builder::new().spawn_scoped(scope, run)?.join() {
+        Ok(outcome) => outcome,
+        Err(panic) => {
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            fail!("panic: {}", text.or(panic.downcast_ref().copied()).unwrap_or("no message"))
+        }
+    })
+}

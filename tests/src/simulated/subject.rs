@@ -1,0 +1,88 @@
+use std::{fmt, sync::Arc, time::Duration};
+
+use fieldbus_core::{Backend, LineSettings, Port};
+use fieldbus_sim::{Module, Simulator};
+
+type AtLine = dyn Fn(LineSettings) -> Option<Simulator> + Send + Sync;
+
+/// What the suite tests: a backend, and the simulated module to run it against.
+///
+/// ```
+/// use fieldbus_adapters::dn1022::{Dn1022Backend, sim::SimulatedDn1022};
+/// use fieldbus_conformance::Subject;
+///
+/// let subject = Subject::new(Dn1022Backend)
+///     .with_module_at(|line| SimulatedDn1022::default().with_baud(line.baud).ok());
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Subject {
+    pub(crate) backend: Arc<dyn Backend>,
+    module: Option<Arc<dyn Fn() -> Simulator + Send + Sync>>,
+    module_at: Option<Arc<AtLine>>,
+    pub(crate) profile_text: String,
+    pub(crate) watchdog: Duration,
+}
+
+impl Subject {
+    /// A backend with the module that its [`simulate`](Backend::simulate) makes, which has to be a
+    /// [`Simulator`].
+    pub fn new(backend: impl Backend) -> Self {
+        Self {
+            backend: Arc::new(backend),
+            module: None,
+            module_at: None,
+            profile_text: String::new(),
+            watchdog: Duration::ZERO,
+        }
+    }
+
+    /// Runs the cases on modules from `make`, such as a variant or one at another speed.
+    pub fn with_module<M: Module>(self, make: impl Fn() -> M + Send + Sync + 'static) -> Self {
+        Self { module: Some(Arc::new(move || Simulator::new(make()))), ..self }
+    }
+
+    /// Lets detection be tested at each of the backend's [`lines`](Backend::lines) for which `make`
+    /// gives a module.
+    pub fn with_module_at<M: Module>(
+        self,
+        make: impl Fn(LineSettings) -> Option<M> + Send + Sync + 'static,
+    ) -> Self {
+        Self { module_at: Some(Arc::new(move |line| make(line).map(Simulator::new))), ..self }
+    }
+
+    /// Ends every profile with this TOML: the backend's own `[backend.NAME]` section.
+    pub fn with_profile_section(self, toml: impl Into<String>) -> Self {
+        Self { profile_text: toml.into(), ..self }
+    }
+
+    /// Declares that the module shows a lost PLC only by staying silent about it for this long.
+    /// Data may stay valid for that much longer after the PLC has gone, and at no other time.
+    pub fn with_watchdog(self, watchdog: Duration) -> Self {
+        Self { watchdog, ..self }
+    }
+
+    pub(crate) fn simulator(&self) -> Option<Simulator> {
+        match &self.module {
+            Some(make) => Some(make()),
+            None => self.default_simulator(),
+        }
+    }
+
+    pub(crate) fn simulator_at(&self, line: LineSettings) -> Option<Simulator> {
+        let made = self.module_at.as_ref().and_then(|make| make(line));
+        let mut candidates =
+            made.into_iter().chain(self.simulator()).chain(self.default_simulator());
+        candidates.find(|simulator| simulator.line() == line)
+    }
+
+    fn default_simulator(&self) -> Option<Simulator> {
+        Simulator::of(&Port::new("sim", self.backend.simulate()?))
+    }
+}
+
+impl fmt::Debug for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Subject").field("backend", &self.backend).finish_non_exhaustive()
+    }
+}
