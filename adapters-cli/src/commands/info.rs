@@ -54,8 +54,7 @@ fn status_text(status: Status) -> String {
 /// Prints the fields that are known.
 fn section(title: &str, fields: &Json, context: &Context) {
     let known = fields.as_object().into_iter().flatten().filter(|(key, _)| *key != "origin");
-    let rows: Vec<_> =
-        known.filter_map(|(key, value)| Some([key.replace('_', " "), show(value)?])).collect();
+    let rows: Vec<_> = known.filter_map(|(key, value)| Some([key.clone(), show(value)?])).collect();
     let remark = match fields.get("origin").and_then(Json::as_str) {
         _ if rows.is_empty() => ": the module cannot report it",
         Some("configured") => " (as configured; the module cannot confirm it)",

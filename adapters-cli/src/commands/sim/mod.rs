@@ -13,7 +13,7 @@ use clap::ArgGroup;
 use fieldbus_adapters::{
     Plan, Profile,
     link::Connector,
-    sim::{Condition, FaultPlan, WireFault},
+    sim::{Condition, Counters, FaultPlan, WireFault},
 };
 use serde_json::json;
 
@@ -102,6 +102,7 @@ pub(crate) async fn run(args: Args, context: &Context) -> Result {
         }
         project = Some(Project { profile, plan });
     }
+    let at_start = simulator.counters();
     let faults = fault_plan(&args);
     simulator.set_paced(!args.unpaced);
     simulator.set_faults(faults.clone());
@@ -132,15 +133,19 @@ pub(crate) async fn run(args: Args, context: &Context) -> Result {
         () = controls.obey_until_quit() => Ok(()),
     };
     server.stop().await;
-    let counters = simulator.counters();
-    let (to, from) = (counters.frames_to_module, counters.frames_from_module);
-    let (faults, restarts) = (counters.faults, counters.restarts);
+    print_summary(&at_start, &simulator.counters(), context);
+    result
+}
+
+fn print_summary(start: &Counters, end: &Counters, context: &Context) {
+    let to = end.frames_to_module - start.frames_to_module;
+    let from = end.frames_from_module - start.frames_from_module;
+    let (faults, restarts) = (end.faults - start.faults, end.restarts - start.restarts);
     context.event(
         "summary",
         json!({"frames_to_module": to, "frames_from_module": from, "faults": faults, "restarts": restarts}),
         format!("{to} frames to the module, {from} from it, {faults} faults, {restarts} restarts"),
     );
-    result
 }
 
 fn fault_plan(args: &Args) -> FaultPlan {
