@@ -33,6 +33,8 @@ pub fn registry() -> Registry {
     let registry = Registry::new();
     #[cfg(feature = "xgate")]
     let registry = registry.with(xgate::XGateBackend);
+    #[cfg(feature = "dn1022")]
+    let registry = registry.with(dn1022::Dn1022Backend);
     registry
 }
 

@@ -67,10 +67,8 @@ impl Setup {
         let mut session = Session::new(adapter, Attached { backend, line, plan, outcome });
         session.advertise(shared, period);
         match session.cycle(shared, pkw).await {
-            // It was found running, and only this cycle could show that it runs something else.
-            Err(Error::RestartNeeded(_))
-                if effect == Effect::Unverified && session.adapter.can_restart() =>
-            {
+            // Only a cycle can show that a module runs with other sizes.
+            Err(Error::RestartNeeded(_)) if session.adapter.can_restart() => {
                 let found = session.attached.outcome.clone();
                 session.attached.outcome = session.adapter.restart_into(profile, found).await?;
                 session.adapter.start().await?;

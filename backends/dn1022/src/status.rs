@@ -1,0 +1,85 @@
+use fieldbus_core::{Fault, State, Status, profile::Connection};
+
+/// The chip's two states. Only a reset leads from run back to config.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ChipState {
+    /// It takes settings, and is off the bus.
+    Config,
+    /// It exchanges data, and takes no settings.
+    Run,
+}
+
+bitflags::bitflags! {
+    /// The two status bytes of command 06, the first one low. This is a status's raw value.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+    pub struct NetworkStatus: u16 {
+        /// The explicit connection is established.
+        const EXPLICIT = 0x01;
+        /// The poll connection is established.
+        const POLL = 0x02;
+        /// The change-of-state connection is established.
+        const COS = 0x04;
+        /// The explicit connection has failed.
+        const EXPLICIT_ERROR = 0x08;
+        /// The poll connection has failed.
+        const POLL_ERROR = 0x10;
+        /// The change-of-state connection has failed.
+        const COS_ERROR = 0x20;
+        /// The PLC polls, but sends no valid data.
+        const POLL_IDLE = 0x40;
+        /// Bus off, or another node has the MAC ID.
+        const SERIOUS_ERROR = 0x100;
+    }
+}
+
+impl NetworkStatus {
+    /// The chip cannot report an idle PLC on a change-of-state connection, so such a connection
+    /// makes data valid only where the profile asks for one.
+    pub(crate) fn neutral(self, connection: Connection) -> Status {
+        let cos = connection != Connection::Poll && self.contains(Self::COS);
+        let poll = self.contains(Self::POLL);
+        let failed =
+            poll && self.contains(Self::POLL_ERROR) || cos && self.contains(Self::COS_ERROR);
+        let state = if self.contains(Self::SERIOUS_ERROR) {
+            State::Fault(Fault::BusOffOrDuplicateAddress)
+        } else if failed {
+            State::Fault(Fault::ConnectionFailed)
+        } else if !poll && !cos {
+            State::WaitingForPlc
+        } else if self.contains(Self::POLL_IDLE) {
+            State::PlcIdle
+        } else {
+            State::Running
+        };
+        Status::new(state, self.bits())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_sound_connection_of_the_profiles_kind_is_running() {
+        use Connection::{ChangeOfState, Poll};
+        for (bits, connection, state) in [
+            (0x0003, Poll, State::Running),
+            (0x000b, Poll, State::Running),
+            (0x0001, Poll, State::WaitingForPlc),
+            (0x0010, Poll, State::WaitingForPlc),
+            (0x0043, Poll, State::PlcIdle),
+            (0x0013, Poll, State::Fault(Fault::ConnectionFailed)),
+            (0x0103, Poll, State::Fault(Fault::BusOffOrDuplicateAddress)),
+            (0x0005, Poll, State::WaitingForPlc),
+            (0x0005, ChangeOfState, State::Running),
+            (0x0047, ChangeOfState, State::PlcIdle),
+            (0x0021, ChangeOfState, State::WaitingForPlc),
+            (0x0025, ChangeOfState, State::Fault(Fault::ConnectionFailed)),
+        ] {
+            assert_eq!(
+                NetworkStatus::from_bits_retain(bits).neutral(connection),
+                Status::new(state, bits)
+            );
+        }
+    }
+}
