@@ -35,6 +35,8 @@ pub fn registry() -> Registry {
     let registry = registry.with(xgate::XGateBackend);
     #[cfg(feature = "dn1022")]
     let registry = registry.with(dn1022::Dn1022Backend);
+    #[cfg(feature = "gs20")]
+    let registry = registry.with(gs20::Gs20Backend);
     registry
 }
 

@@ -34,6 +34,8 @@ pub(super) struct Framer<P, L> {
     filled: usize,
     /// The length of the frame last returned, which still heads the buffer.
     taken: usize,
+    /// Since when the frame at the head of the buffer has been waiting for its end.
+    waiting_since: Instant,
     pub(super) last_received: Instant,
     /// When the first byte arrived since the last frame was sent.
     pub(super) first_received: Option<Instant>,
@@ -51,6 +53,7 @@ impl<P: Protocol, L: BorrowMut<Link>> Framer<P, L> {
             buffer: vec![0; P::LONGEST_FRAME + 64].into(),
             filled: 0,
             taken: 0,
+            waiting_since: now,
             last_received: now,
             first_received: None,
             sending_until: now,
@@ -104,8 +107,8 @@ impl<P: Protocol, L: BorrowMut<Link>> Framer<P, L> {
             match self.fill(deadline, watch_int).await? {
                 Wake::Bytes(_) => {}
                 Wake::Interrupt => return Ok(Incoming::Interrupt),
-                Wake::Deadline if self.filled > 0 && self.last_received.elapsed() >= self.gap() => {
-                    return Ok(self.junk(self.filled));
+                Wake::Deadline if self.is_stuck() => {
+                    return Ok(self.junk(if P::FULL_DUPLEX { 1 } else { self.filled }));
                 }
                 Wake::Deadline => return Ok(Incoming::Deadline),
             }
@@ -118,8 +121,11 @@ impl<P: Protocol, L: BorrowMut<Link>> Framer<P, L> {
         let free = self.buffer.get_mut(self.filled..).unwrap_or_default();
         let wake = self.link.borrow_mut().wait(free, deadline, watch_int).await?;
         if let Wake::Bytes(count) = wake {
-            self.filled += count;
             self.last_received = Instant::now();
+            if self.filled == 0 {
+                self.waiting_since = self.last_received;
+            }
+            self.filled += count;
             self.first_received.get_or_insert(self.last_received);
         }
         Ok(wake)
@@ -128,6 +134,19 @@ impl<P: Protocol, L: BorrowMut<Link>> Framer<P, L> {
     /// Forgets all that has arrived.
     pub(super) fn clear(&mut self) {
         self.discard(self.filled);
+    }
+
+    /// Whether the partial frame in the buffer will never be whole. Where the module speaks unasked,
+    /// a damaged length goes on collecting later frames, so silence is not the test.
+    fn is_stuck(&self) -> bool {
+        let link = self.link();
+        match self.filled {
+            0 => false,
+            filled if P::FULL_DUPLEX => {
+                self.waiting_since.elapsed() >= link.timeout() + link.line().wire_time(filled)
+            }
+            _ => self.last_received.elapsed() >= self.gap(),
+        }
     }
 
     fn cut(&mut self) -> Option<Incoming> {
@@ -169,6 +188,9 @@ impl<P: Protocol, L: BorrowMut<Link>> Framer<P, L> {
         self.buffer.copy_within(count..self.filled, 0);
         self.filled -= count;
         self.taken = 0;
+        if count > 0 {
+            self.waiting_since = self.last_received;
+        }
     }
 
     fn log(&self, direction: Direction, frame: &[u8]) {

@@ -136,7 +136,7 @@ impl Task {
                 }
             }
             session.adapter.idle(slice_end).await?;
-            if slice_end >= until {
+            if slice_end.max(Instant::now()) >= until {
                 return Ok(true);
             }
         }

@@ -1,0 +1,106 @@
+//! Commands on a link, and the status that every response brings.
+
+use fieldbus_core::{
+    Error, Link, Result,
+    channel::{Channel, Request},
+};
+use tokio::time::Instant;
+
+use crate::{ErrorWord, Mode, Response, command::Command, protocol::Gs20Protocol};
+
+#[derive(Debug)]
+pub(crate) struct Client {
+    pub(crate) channel: Channel<Gs20Protocol>,
+    /// The latest response, and when it came.
+    pub(crate) last: Option<(Response, Instant)>,
+    /// The link's time-outs that have been accounted for, and when the last request began.
+    timeouts: u64,
+    asked: Instant,
+}
+
+impl Client {
+    pub(crate) fn new(link: Link) -> Self {
+        let timeouts = link.counters().timeouts;
+        Self {
+            channel: Channel::new(link, Gs20Protocol::new()),
+            last: None,
+            timeouts,
+            asked: Instant::now(),
+        }
+    }
+
+    pub(crate) fn response(&self) -> Option<Response> {
+        self.last.map(|(response, _)| response)
+    }
+
+    pub(crate) fn mode(&self) -> Option<Mode> {
+        self.response().map(|response| response.status.mode())
+    }
+
+    pub(crate) async fn request<T>(
+        &mut self,
+        request: Request<'_>,
+        parse: impl Fn(&[u8]) -> Option<T> + Sync,
+    ) -> Result<T> {
+        self.account_for_timeouts();
+        self.asked = Instant::now();
+        let outcome = self.channel.request(request, parse).await;
+        self.account_for_timeouts();
+        outcome
+    }
+
+    /// A line that lost a response may have lost other frames with it.
+    fn account_for_timeouts(&mut self) {
+        let timeouts = self.channel.link().counters().timeouts;
+        if std::mem::replace(&mut self.timeouts, timeouts) != timeouts {
+            let silent_until = self.asked + self.channel.link().timeout();
+            self.channel.protocol_mut().doubt_before(silent_until);
+        }
+    }
+
+    /// Sends a command. Errors in its response are left to the caller.
+    pub(crate) async fn call(&mut self, command: Command<'_>) -> Result<Response> {
+        let frame = command.encode();
+        // The frame was right when it left, so these two mean damage on the way.
+        let intact = |response: &Response| {
+            !response.flagged().intersects(ErrorWord::BAD_CRC | ErrorWord::BAD_FRAME)
+        };
+        let response = self
+            .request(command.request(&frame), |reply| Response::parse(reply).filter(intact))
+            .await?;
+        self.last = Some((response, Instant::now()));
+        let protocol = self.channel.protocol_mut();
+        // An event can be lost, so the status word has the last say on the PLC.
+        if response.status.without_plc().is_some() {
+            protocol.from_plc = None;
+        }
+        if protocol.started && response.status.mode() < Mode::Pend {
+            protocol.sockets.table().fail_all("the module has restarted");
+            return Err(Error::Restarted);
+        }
+        Ok(response)
+    }
+
+    /// Sends a command of the config mode, in which the standing conditions are no refusal.
+    pub(crate) async fn set(&mut self, command: Command<'_>) -> Result<()> {
+        let response = self.call(command).await?;
+        if (response.flagged() - ErrorWord::STANDING).is_empty() {
+            Ok(())
+        } else {
+            Err(refusal(command, response))
+        }
+    }
+}
+
+pub(crate) fn refusal(command: Command<'_>, response: Response) -> Error {
+    let remedy = match response.errors {
+        errors if errors.intersects(ErrorWord::BAD_DEVICE_OR_ITEM | ErrorWord::SIZE_MISMATCH) => {
+            "; check device_id, basket and items in [backend.gs20] with the module's supplier"
+        }
+        errors if errors.contains(ErrorWord::BAD_NETWORK_SETTINGS) => {
+            "; check the [profinet] section"
+        }
+        _ => "",
+    };
+    Error::refused(command.name(), response.errors.bits(), format!("{}{remedy}", response.errors))
+}

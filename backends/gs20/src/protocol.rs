@@ -1,0 +1,218 @@
+//! Finding frames in the module's stream, and keeping what it sends unasked.
+
+use fieldbus_core::{
+    Decoded, Direction, Error, Result,
+    channel::{Protocol, Scan},
+};
+use tokio::{sync::broadcast, time::Instant};
+
+use crate::{
+    ErrorWord, Mode, ModuleEvent, NetworkAddress, Response, Sockets,
+    frame::{
+        Bytes, CRC_SIZE, EVENT, FROM_PLC, Frame, Header, LONGEST_PAYLOAD, RESPONSE, SOCKET_EVENT,
+        SOCKET_IN, SOCKET_RESPONSE,
+    },
+    plan::LARGEST_IMAGE,
+    sockets::{Notice, SocketCommand, SocketErrors, SocketResponse},
+};
+
+const QUEUED_EVENTS: usize = 32;
+/// Handles that no socket is expected to get. Asking for their status is the fence.
+const FENCE_HANDLES: [u8; 2] = [0xfe, 0xff];
+
+#[derive(Debug)]
+pub(crate) struct Gs20Protocol {
+    /// Whether the module has been started, so that an earlier mode means a restart.
+    pub(crate) started: bool,
+    /// The size that the from-PLC data should have.
+    pub(crate) expected_size: Option<usize>,
+    /// The size that it last had.
+    pub(crate) found_size: Option<usize>,
+    /// The newest from-PLC data and its arrival, unless a newer one may have been lost.
+    pub(crate) from_plc: Option<(Bytes, Instant)>,
+    pub(crate) address: Option<NetworkAddress>,
+    pub(crate) events: broadcast::Sender<ModuleEvent>,
+    pub(crate) sockets: Sockets,
+    /// Junk has come, and no fence since: it is not certain where frames begin.
+    hunting: bool,
+}
+
+impl Gs20Protocol {
+    pub(crate) fn new() -> Self {
+        Self {
+            started: false,
+            expected_size: None,
+            found_size: None,
+            from_plc: None,
+            address: None,
+            events: broadcast::Sender::new(QUEUED_EVENTS),
+            sockets: Sockets::new(),
+            hunting: false,
+        }
+    }
+
+    /// The module has been reset, and holds nothing any more.
+    pub(crate) fn forget(&mut self) {
+        (self.started, self.expected_size, self.found_size) = (false, None, None);
+        (self.from_plc, self.address) = (None, None);
+        self.sockets.table().fail_all("the module has been reset");
+    }
+
+    /// Frames that came before `time` may have been followed by others that were lost.
+    pub(crate) fn doubt_before(&mut self, time: Instant) {
+        self.from_plc.take_if(|(_, arrived)| *arrived <= time);
+        self.sockets.table().report_loss();
+    }
+
+    fn is_plausible(&self, header: Header) -> bool {
+        let size_is_known = self.found_size.is_some() && self.found_size == self.expected_size;
+        match (header.id, header.payload) {
+            (SOCKET_RESPONSE, length) => length == 5,
+            // A socket's data can hold any bytes, even a whole frame with a good CRC.
+            _ if self.hunting && self.sockets.table().is_in_use() => false,
+            (RESPONSE, length) => length == 6,
+            (FROM_PLC, length) if size_is_known => Some(length) == self.expected_size,
+            (FROM_PLC, length) => length <= LARGEST_IMAGE,
+            (EVENT, length) => (3..=if self.hunting { 20 } else { 255 }).contains(&length),
+            _ if self.hunting => false,
+            (SOCKET_EVENT, length) => length >= 4,
+            (SOCKET_IN, length) => (1..=LONGEST_PAYLOAD).contains(&length),
+            _ => false,
+        }
+    }
+
+    fn take_event(&mut self, event: ModuleEvent) {
+        match &event {
+            ModuleEvent::NetworkUp(address) => self.address = Some(*address),
+            ModuleEvent::LinkDown | ModuleEvent::PlcDisconnected => self.from_plc = None,
+            _ => {}
+        }
+        // Fails only if nobody listens.
+        let _ = self.events.send(event);
+    }
+}
+
+fn fence_handle(turn: bool) -> u8 {
+    if turn { FENCE_HANDLES[0] } else { FENCE_HANDLES[1] }
+}
+
+impl Protocol for Gs20Protocol {
+    const LONGEST_FRAME: usize = 3 + LONGEST_PAYLOAD + CRC_SIZE;
+    const FULL_DUPLEX: bool = true;
+
+    fn scan(&self, bytes: &[u8]) -> Scan {
+        if !matches!(
+            bytes.first(),
+            Some(&(RESPONSE | EVENT | FROM_PLC | SOCKET_RESPONSE | SOCKET_EVENT | SOCKET_IN))
+        ) {
+            return Scan::Junk;
+        }
+        if Header::split(bytes).is_some_and(|header| !self.is_plausible(header)) {
+            return Scan::Junk;
+        }
+        match Frame::split(bytes) {
+            None => Scan::Partial,
+            Some(frame) if frame.crc == frame.right_crc() => Scan::Frame(frame.size()),
+            Some(_) => Scan::Junk,
+        }
+    }
+
+    fn decode(direction: Direction, frame: &[u8]) -> Option<Decoded> {
+        crate::decode::decode(direction, frame)
+    }
+
+    fn fence(&self, turn: bool, request: &mut Vec<u8>) -> Option<usize> {
+        request.extend(SocketCommand::Status(fence_handle(turn)).encode());
+        Some(SocketResponse::SIZE)
+    }
+
+    /// Unconfirmed: the module answers for a handle that is not open, in every mode. A refusal
+    /// without the handle, or as a plain response outside the run mode, also passes.
+    fn passes_fence(&mut self, turn: bool, frame: &[u8]) -> Result<bool> {
+        let passed = match (SocketResponse::parse(frame), Response::parse(frame)) {
+            (Some(reply), _) => {
+                reply.handle == fence_handle(turn)
+                    || reply.handle == 0 && reply.errors == SocketErrors::NOT_OPEN
+            }
+            (_, Some(reply)) if self.started && reply.status.mode() < Mode::Pend => {
+                return Err(Error::Restarted);
+            }
+            (_, Some(reply)) => {
+                reply.status.mode() != Mode::Run && reply.flagged().contains(ErrorWord::WRONG_MODE)
+            }
+            _ => false,
+        };
+        self.hunting &= !passed;
+        Ok(passed)
+    }
+
+    fn take_unsolicited(&mut self, frame: &[u8]) -> bool {
+        let Some(Frame { header, payload, .. }) = Frame::split(frame) else { return false };
+        match header.id {
+            FROM_PLC => {
+                self.found_size = Some(payload.len());
+                self.from_plc = Some((Bytes::from_slice(payload), Instant::now()));
+            }
+            EVENT => {
+                ModuleEvent::parse(payload).into_iter().for_each(|event| self.take_event(event))
+            }
+            SOCKET_EVENT | SOCKET_IN => {
+                if let Some((handle, notice)) = Notice::parse(header.id, payload) {
+                    self.sockets.table().notify(handle, notice);
+                }
+            }
+            _ => return false,
+        }
+        true
+    }
+
+    fn backlog(&self) -> usize {
+        let sockets = if self.sockets.table().is_in_use() { 2 * Self::LONGEST_FRAME } else { 0 };
+        2 * (self.expected_size.unwrap_or(LARGEST_IMAGE) + 5) + sockets
+    }
+
+    fn saw_junk(&mut self) {
+        if !std::mem::replace(&mut self.hunting, true) {
+            self.sockets.table().report_loss();
+        }
+        self.from_plc = None;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::frame::encode;
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: prop::test_runner::RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn a_frame_is_found_when_whole_and_not_before(
+            id in prop::sample::select(&[FROM_PLC, SOCKET_IN]),
+            payload in prop::collection::vec(any::<u8>(), 1..=384),
+            after: Vec<u8>,
+        ) {
+            let (protocol, frame) = (Gs20Protocol::new(), encode(id, &[&payload]));
+            for end in 1..frame.len() {
+                prop_assert_eq!(protocol.scan(&frame[..end]), Scan::Partial);
+            }
+            let stream = [&frame[..], &after].concat();
+            prop_assert_eq!(protocol.scan(&stream), Scan::Frame(frame.len()));
+            prop_assert_eq!(Frame::split(&stream).unwrap().payload, payload);
+        }
+
+        #[test]
+        fn no_flipped_bit_leaves_a_frame(data: [u8; 8], bit in 0..13 * 8usize) {
+            let mut frame = encode(FROM_PLC, &[&data]);
+            frame[bit / 8] ^= 1 << (bit % 8);
+            prop_assert!(!matches!(Gs20Protocol::new().scan(&frame), Scan::Frame(_)));
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! From any mode to a configured module, and from there to run.
+
+use std::time::Duration;
+
+use fieldbus_core::{Error, Result};
+use tokio::time::{Instant, sleep};
+
+use crate::{
+    ErrorWord, Mode, Response,
+    client::{Client, refusal},
+    command::Command,
+    plan::Config,
+};
+
+const START_UP: Duration = Duration::from_secs(10);
+/// How long a module may go on as before after it has answered a reset.
+const RESET_DELAY: Duration = Duration::from_millis(500);
+const LOOK_AGAIN: Duration = Duration::from_millis(20);
+const ATTEMPTS: u32 = 3;
+
+/// Whether the module says that it has neither a device nor network settings.
+fn is_blank(response: Response) -> bool {
+    response.status.mode() < Mode::Pend && response.flagged().contains(ErrorWord::STANDING)
+}
+
+/// Sends the whole configuration. An item that may have been added is never added again: after any
+/// failure the module is reset, and everything is sent afresh.
+pub(crate) async fn configure(client: &mut Client, config: &Config) -> Result<()> {
+    client.channel.protocol_mut().forget();
+    let mut blank = is_blank(client.call(Command::RequestStatus).await?);
+    let mut attempts = 0;
+    loop {
+        let outcome = async {
+            if !blank {
+                reset(client).await?;
+            }
+            for command in config.commands() {
+                client.set(command).await?;
+            }
+            Ok(())
+        };
+        attempts += 1;
+        match outcome.await {
+            // A module that only looked blank may hold a device from an interrupted set-up.
+            Err(Error::Refused { .. }) if blank => {}
+            Err(error) if error.is_transient() && attempts < ATTEMPTS => {}
+            outcome => return outcome,
+        }
+        blank = false;
+    }
+}
+
+pub(crate) async fn reset(client: &mut Client) -> Result<()> {
+    client.channel.protocol_mut().forget();
+    for _ in 0..ATTEMPTS {
+        let answered = match client.call(Command::Reset).await {
+            Err(error) if !error.is_transient() => return Err(error),
+            outcome => outcome.is_ok(),
+        };
+        let settled = Instant::now() + RESET_DELAY;
+        loop {
+            let response = await_answer(client).await?;
+            match Instant::now() >= settled {
+                _ if is_blank(response) && answered => return Ok(()),
+                false if answered => sleep(LOOK_AGAIN).await,
+                true if answered && response.status.mode() < Mode::Pend => return Ok(()),
+                _ => break,
+            }
+        }
+    }
+    Err(Error::RestartNeeded(
+        "the GS20-PN does not follow a reset command; switch it off and on".into(),
+    ))
+}
+
+/// Asks for the status until a module that is starting gives it.
+async fn await_answer(client: &mut Client) -> Result<Response> {
+    let give_up = Instant::now() + START_UP;
+    loop {
+        match client.call(Command::RequestStatus).await {
+            Err(error) if error.is_transient() && Instant::now() < give_up => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Starts a configured module. After a lost response it is asked for its mode, not started twice.
+pub(crate) async fn start(client: &mut Client, config: &Config) -> Result<()> {
+    let mut attempts = 0;
+    while client.call(Command::RequestStatus).await?.status.mode() < Mode::Pend {
+        attempts += 1;
+        match client.call(Command::Start).await {
+            Ok(response) if response.flagged().is_empty() => break,
+            // It has restarted since it was configured.
+            Ok(response)
+                if attempts < ATTEMPTS && response.flagged().intersects(ErrorWord::STANDING) =>
+            {
+                configure(client, config).await?;
+            }
+            Ok(response) => return Err(refusal(Command::Start, response)),
+            Err(error) if error.is_transient() && attempts < ATTEMPTS => {}
+            Err(error) => return Err(error),
+        }
+    }
+    let protocol = client.channel.protocol_mut();
+    protocol.started = true;
+    protocol.expected_size = Some(config.plan.from_plc.size());
+    Ok(())
+}
