@@ -28,10 +28,17 @@ impl dyn FieldbusAdapter {
         tracing::info!(port = self.link().name(), "restarting the module");
         self.restart().await?;
         if before.effect == Effect::AfterRestart {
-            // Only looks: writing again would wear the storage and change nothing.
-            let left = self.configure(profile, Apply::DryRun).await?.changes;
+            let mut changes = before.changes;
+            let mut left = self.configure(profile, Apply::DryRun).await?.changes;
+            // The restart may have brought up a setting that someone else had stored. One that was
+            // just written is not written again: that would wear the storage and change nothing.
+            if left.iter().any(|new| changes.iter().all(|old| old.setting != new.setting)) {
+                changes.extend(self.configure(profile, Apply::Write).await?.changes);
+                self.restart().await?;
+                left = self.configure(profile, Apply::DryRun).await?.changes;
+            }
             return match left.as_slice() {
-                [] => Ok(Outcome::new(before.changes, Effect::Active)),
+                [] => Ok(Outcome::new(changes, Effect::Active)),
                 left => Err(Error::Overridden(not_in_effect(left))),
             };
         }

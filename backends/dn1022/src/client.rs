@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use fieldbus_core::{
     Error, Link, Result,
-    channel::{Channel, Heard},
+    channel::{Channel, Heard, retry_for},
     link::Pin,
 };
 use tokio::time::Instant;
@@ -134,10 +134,7 @@ impl Client {
     pub(crate) async fn restart(&mut self) -> Result<()> {
         self.callbacks.release_ack(&mut self.channel).await?;
         self.channel.link_mut().pulse_reset().await?;
-        let frame = Command::Probe.encode();
-        self.channel
-            .await_restart(START_UP, Command::Probe.request(&frame), Reply::probed)
-            .await
-            .map(drop)
+        self.channel.lose_step();
+        retry_for(START_UP, self, |client| Box::pin(client.state())).await.map(drop)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use fieldbus_core::{Error, Result};
+use fieldbus_core::{Error, Result, channel::retry_for};
 use tokio::time::{Instant, sleep};
 
 use crate::{
@@ -59,7 +59,9 @@ pub(crate) async fn reset(client: &mut Client) -> Result<()> {
         };
         let settled = Instant::now() + RESET_DELAY;
         loop {
-            let response = await_answer(client).await?;
+            let response =
+                retry_for(START_UP, client, |client| Box::pin(client.call(Command::RequestStatus)))
+                    .await?;
             match Instant::now() >= settled {
                 _ if is_blank(response) && answered => return Ok(()),
                 false if answered => sleep(LOOK_AGAIN).await,
@@ -71,17 +73,6 @@ pub(crate) async fn reset(client: &mut Client) -> Result<()> {
     Err(Error::RestartNeeded(
         "the GS20-PN does not follow a reset command; switch it off and on".into(),
     ))
-}
-
-/// Asks for the status until a module that is starting gives it.
-async fn await_answer(client: &mut Client) -> Result<Response> {
-    let give_up = Instant::now() + START_UP;
-    loop {
-        match client.call(Command::RequestStatus).await {
-            Err(error) if error.is_transient() && Instant::now() < give_up => {}
-            outcome => return outcome,
-        }
-    }
 }
 
 /// Starts a configured module. After a lost response it is asked for its mode, not started twice.

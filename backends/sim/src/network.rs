@@ -87,6 +87,11 @@ impl Network {
         }
     }
 
+    /// The module has left the bus, so the PLC no longer has its data.
+    pub fn clear_inputs(&mut self) {
+        self.inputs = None;
+    }
+
     /// Takes the PLC's waiting request. There is no other until this one is answered or the PLC
     /// gives up on it.
     pub fn take_request(&mut self) -> Option<ParameterRequest> {

@@ -28,7 +28,6 @@ pub struct XGate {
     /// The profile last given, the sizes that go with it, and whether it is in effect.
     configured: Option<(Config, IoSizes, Effect)>,
     cycle: Option<Cycle>,
-    factory_reset_pending: bool,
 }
 
 impl XGate {
@@ -40,7 +39,6 @@ impl XGate {
             life: Liveness::new(UpdateFlags::DATA | UpdateFlags::STROBE, Some(POLL_WATCHDOG)),
             configured: None,
             cycle: None,
-            factory_reset_pending: false,
         }
     }
 
@@ -245,16 +243,16 @@ impl FieldbusAdapter for XGate {
     async fn factory_reset(&mut self) -> Result<Outcome> {
         // Its reply equals its request, so a fence first shows that the line does not echo.
         self.client.channel.lose_step();
-        self.storage.forget();
+        self.storage.begin_factory_reset();
         self.client.call(Command::FactoryReset).await?;
-        self.factory_reset_pending = true;
+
         Ok(Outcome::new(vec![Change::new("all", None, "factory settings")], Effect::AfterRestart))
     }
 
     async fn restart(&mut self) -> Result<()> {
         self.life.revoke();
-        self.client.restart(self.factory_reset_pending).await?;
-        (self.factory_reset_pending, self.cycle) = (false, None);
+        self.client.restart(self.storage.factory_reset_pending).await?;
+        self.cycle = None;
         self.storage.restarted();
         Ok(())
     }

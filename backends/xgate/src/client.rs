@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use fieldbus_core::{
-    BitRate, Error, LineSettings, Link, Result, Revision, channel::Channel, text::printable,
+    BitRate, Error, LineSettings, Link, Result, Revision,
+    channel::{Channel, retry_for},
+    text::printable,
 };
 
 use crate::{
@@ -129,16 +131,14 @@ impl Client {
         }
     }
 
-    /// Pulses the reset pin. After a factory reset the module comes back at the factory's speed.
+    /// Pulses the reset pin. After a factory reset the module may come back at the factory's speed.
     pub(crate) async fn restart(&mut self, to_factory: bool) -> Result<()> {
         self.channel.link_mut().pulse_reset().await?;
         if to_factory {
-            self.set_baud(FACTORY_BAUD).await?;
+            self.possible_bauds = Some([FACTORY_BAUD, self.line().baud]);
         }
-        let command = Command::ReadState;
-        let frame = command.encode();
-        let parse = |reply: &[u8]| command.parse(reply).map(drop);
-        self.channel.await_restart(START_UP, command.request(&frame), parse).await
+        self.channel.lose_step();
+        retry_for(START_UP, self, |client| Box::pin(client.state())).await.map(drop)
     }
 
     async fn find_speed(&mut self) -> Result<()> {

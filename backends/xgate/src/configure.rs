@@ -11,6 +11,8 @@ pub(crate) struct Storage {
     /// The channel's upsets when sizes were stored that the module shows no sign of waiting for.
     /// A restart interrupts the line, so while the count stands there has been none.
     hidden_since: Option<u64>,
+    /// A factory reset waits for a restart, so what the module reports is not what it has stored.
+    pub(crate) factory_reset_pending: bool,
 }
 
 impl Storage {
@@ -25,7 +27,8 @@ impl Storage {
         let reported = wanted.read_back(client).await?;
         // The module may report the active value, so what it has stored is known only from here.
         let stored = self.written.iter().find(|written| written.name() == wanted.name());
-        if apply == Apply::Write && stored.unwrap_or(&reported) != wanted {
+        let stored = stored.or((!self.factory_reset_pending).then_some(&reported));
+        if apply == Apply::Write && stored != Some(wanted) {
             self.written.retain(|written| written.name() != wanted.name());
             client.call(command).await?;
             self.written.push(wanted.clone());
@@ -64,11 +67,11 @@ impl Storage {
 
     /// After a restart the module reports what it has stored, unless DIP switches override it.
     pub(crate) fn restarted(&mut self) {
-        self.hidden_since = None;
+        (self.hidden_since, self.factory_reset_pending) = (None, false);
     }
 
-    pub(crate) fn forget(&mut self) {
-        *self = Self::default();
+    pub(crate) fn begin_factory_reset(&mut self) {
+        *self = Self { factory_reset_pending: true, ..Self::default() };
     }
 }
 

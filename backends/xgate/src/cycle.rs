@@ -23,6 +23,8 @@ pub(crate) struct Cycle {
     write_offset: u8,
     read_offset: u8,
     read_count: u8,
+    /// Whether the PLC sends every scan, so that another flag is never far off.
+    scanned: bool,
     /// On a strobe connection, this node's bit in the request.
     strobe_node: Option<u8>,
     /// What the module's to-PLC area holds; `None` if that is not certain.
@@ -51,6 +53,7 @@ impl Cycle {
             write_offset: reachable(offsets.to_plc)?,
             read_offset: reachable(offsets.from_plc)?,
             read_count: config.sizes.from_plc * if strobe { 8 } else { 1 },
+            scanned: strobe || config.connection == Connection::Poll,
             strobe_node: strobe.then_some(mac_id),
             held: None,
             cached: None,
@@ -136,29 +139,35 @@ impl Cycle {
         &mut self,
         client: &mut Client,
         life: &mut Liveness,
-        just_flagged: bool,
+        mut just_flagged: bool,
     ) -> Result<()> {
         let command = Command::ReadBuffer { offset: self.read_offset, count: self.read_count };
         let announced = life.news;
-        self.cached = None;
+        let previous = self.cached.take();
         for _ in 0..2 {
             let data = client.call(command).await.map_err(explain_small_buffer)?;
-            life.audit(client);
+            just_flagged &= life.audit(client);
             if !life.read_flags(client).await? {
+                just_flagged = false;
                 continue;
             }
             if data.len() < self.read_count.into() {
                 break;
             }
+            life.news = life.flagged();
             // A restart empties the buffer and raises no flag.
             if self.last_read.as_ref() != Some(&data) && !life.flagged() && !just_flagged {
-                if announced {
-                    life.read_state(client).await?;
-                } else {
+                if !announced {
                     life.revoke();
+                } else if data.iter().all(|byte| *byte == 0) {
+                    life.read_state(client).await?;
+                    // The flag of the last cycle may be older than the restart; wait for the next.
+                    if self.scanned {
+                        self.cached = previous;
+                        return Ok(());
+                    }
                 }
             }
-            life.news = life.flagged();
             self.last_read = Some(data.clone());
             self.cached = Some(data);
             return Ok(());

@@ -82,7 +82,8 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
             return Ok(true);
         }
         self.upsets += 1;
-        if !self.settle(name, watch_int).await? {
+        let longest_frame = self.link().line().wire_time(P::LONGEST_FRAME);
+        if !self.settle(name, longest_frame, watch_int).await? {
             return Ok(false);
         }
         let mut fence = std::mem::take(&mut self.fence);
@@ -96,11 +97,16 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
         passed
     }
 
-    /// Waits until both parsers are at rest. `false` if INT became active first.
-    pub(super) async fn settle(&mut self, name: &'static str, watch_int: bool) -> Result<bool> {
+    /// Waits until both parsers are at rest, giving bytes that still flow a time-out or `patience`,
+    /// whichever is longer. `false` if INT became active first.
+    pub(super) async fn settle(
+        &mut self,
+        name: &'static str,
+        patience: Duration,
+        watch_int: bool,
+    ) -> Result<bool> {
         let gap = self.framer.gap();
-        let longest = self.link().line().wire_time(P::LONGEST_FRAME);
-        let give_up = Instant::now() + gap + self.link().timeout().max(longest);
+        let give_up = Instant::now() + self.link().timeout().max(patience);
         loop {
             let rested = self.framer.sending_until + gap;
             if P::FULL_DUPLEX {

@@ -18,7 +18,7 @@ use self::{
     attempt::Attempt,
     framer::{Framer, Incoming},
 };
-use crate::{Error, Link, Result, link::Wake};
+use crate::{BoxFuture, Error, Link, Result, link::Wake};
 
 /// Tries of a repeatable request. More would only delay the news that the module has gone.
 const ATTEMPTS: u32 = 2;
@@ -137,7 +137,7 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
                     return Ok(false);
                 }
                 // The next probe, of whatever protocol, should find the module's parser at rest.
-                Err(_) => match self.settle(request.name, false).await {
+                Err(_) => match self.settle(request.name, Duration::ZERO, false).await {
                     Ok(_) if std::mem::take(&mut second_chance) => answers = 0,
                     Err(error) if !error.is_transient() => return Err(error),
                     _ => return Ok(false),
@@ -145,26 +145,6 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
             }
         }
         Ok(true)
-    }
-
-    /// Repeats a request until a restarting module answers it, or `patience` has passed.
-    ///
-    /// # Errors
-    /// The last failure.
-    pub async fn await_restart<T>(
-        &mut self,
-        patience: Duration,
-        request: Request<'_>,
-        parse: impl Fn(&[u8]) -> Option<T> + Sync,
-    ) -> Result<T> {
-        let deadline = Instant::now() + patience;
-        self.lose_step();
-        loop {
-            match self.request(request, &parse).await {
-                Err(error) if error.is_transient() && Instant::now() < deadline => {}
-                outcome => return outcome,
-            }
-        }
     }
 
     /// Passes time with no request outstanding.
@@ -264,6 +244,24 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
     fn reject(&mut self) {
         if std::mem::take(&mut self.in_step) {
             self.link_mut().counters.bad_frames += 1;
+        }
+    }
+}
+
+/// Repeats `ask` until a module that is starting answers, or `patience` has passed.
+///
+/// # Errors
+/// The last failure, or the first that is not the line's.
+pub async fn retry_for<C, T>(
+    patience: Duration,
+    client: &mut C,
+    ask: impl for<'a> Fn(&'a mut C) -> BoxFuture<'a, Result<T>>,
+) -> Result<T> {
+    let give_up = Instant::now() + patience;
+    loop {
+        match ask(client).await {
+            Err(error) if error.is_transient() && Instant::now() < give_up => {}
+            outcome => return outcome,
         }
     }
 }

@@ -45,7 +45,7 @@ impl Setup {
         if let Some(adapter) = self.waiting.take() {
             watch_for_restart(adapter, profile).await;
         }
-        if let Some(name) = &self.port.backend {
+        if let Some(name) = self.port.backend() {
             // Not even a probe is sent for a profile that cannot fit.
             self.registry.backend(name)?.plan(profile)?;
         }

@@ -99,6 +99,11 @@ impl Port {
         &self.name
     }
 
+    /// The backend that the port string names, with `backend=` or as `sim:NAME`.
+    pub fn backend(&self) -> Option<&str> {
+        self.backend.as_deref().or_else(|| simulated(&self.name))
+    }
+
     /// What opens the port.
     pub fn connector(&self) -> &Arc<dyn Connector> {
         &self.connector

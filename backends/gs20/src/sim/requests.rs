@@ -45,6 +45,7 @@ impl SimulatedGs20 {
         if request == Request::Reset {
             self.resets += 1;
             self.forget();
+            board.network().clear_inputs();
         }
     }
 

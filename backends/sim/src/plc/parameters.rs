@@ -52,7 +52,13 @@ impl Plc {
             let problem = format!("{} bytes came for a {data_type}", bytes.len());
             return Err(PlcError::BadAnswer(problem));
         }
-        packing::from_bits(data_type, packing::from_bytes(&bytes, order))
+        let bits = packing::from_bytes(&bytes, order);
+        if data_type == DataType::I8 && width == 2 {
+            let wrong =
+                |_| PlcError::BadAnswer(format!("{bits:#06x} is no sign-extended {data_type}"));
+            return i8::try_from(bits as i16).map(Value::from).map_err(wrong);
+        }
+        packing::from_bits(data_type, bits)
     }
 
     /// Writes a value as this type to any parameter number, whatever the profile says of it.
@@ -71,7 +77,15 @@ impl Plc {
             PlcError::Invalid(format!("`{value}` cannot be sent; give a {data_type}"))
         })?;
         let route = match project.channel(number)? {
-            Some(offsets) => Route::Channel(Transfer::new(offsets, number, Some((bits, width)))),
+            Some(offsets) => {
+                // The channel has no bytes, so a signed one fills its word.
+                let bits = if data_type == DataType::I8 {
+                    (i16::from(bits as i8) as u16).into()
+                } else {
+                    bits
+                };
+                Route::Channel(Transfer::new(offsets, number, Some((bits, width))))
+            }
             None => native(number, Some(&packing::to_bytes(bits, width, order))),
         };
         self.queue(route, None).answer().await.map(drop)
