@@ -8,7 +8,7 @@ use crate::{
     Context, Result, bench,
     commands::{
         check, completions, configure, conform, demo, describe, detect, factory_reset, get, info,
-        init, run, set, sim,
+        init, run, set, sim, socket,
     },
     decode, monitor,
 };
@@ -63,6 +63,7 @@ pub(crate) enum Command {
     Run(run::Args),
     Monitor(monitor::Args),
     Sim(sim::Args),
+    Socket(socket::Args),
     Decode(decode::Args),
     Conform(conform::Args),
     Bench(bench::Args),
@@ -89,6 +90,7 @@ impl Command {
             }
             Self::Run(args) => run::run(args, context).await,
             Self::Sim(args) => sim::run(args, context).await,
+            Self::Socket(args) => socket::run(args, context).await,
             Self::Monitor(args) => monitor::run(args, context).await,
             Self::Bench(args) => bench::run(args, context).await,
             Self::Decode(args) => context.interruptible(decode::run(args, context)).await,

@@ -32,7 +32,7 @@ pub(crate) async fn run(args: Args, context: &Context) -> Result {
     let mut notes = module.backend.plan(&profile)?.notes;
     if !module.adapter.capabilities().stores_settings {
         notes.push(
-            "this module stores no settings; `run` or your program sends them at each start".into(),
+            "this module stores no settings; `run` or your program sends them and puts it on the bus".into(),
         );
     }
     let (apply, outcome) = if args.dry_run {

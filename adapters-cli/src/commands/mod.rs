@@ -14,5 +14,6 @@ pub(crate) mod init;
 pub(crate) mod run;
 pub(crate) mod set;
 pub(crate) mod sim;
+pub(crate) mod socket;
 
 mod outcome;

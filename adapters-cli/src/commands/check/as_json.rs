@@ -27,7 +27,7 @@ pub(super) fn backend(
     let cycles = backend
         .lines()
         .into_iter()
-        .map(|line| json!({"baud": line.baud, "cycle_us": json::micros(plan.fastest_cycle(line))}));
+        .map(|line| json!({"baud": line.baud, "parity": line.parity.to_string(), "cycle_us": json::micros(plan.fastest_cycle(line))}));
     let parameters = profile.parameters().iter().map(|each| parameter(each, plan));
     json!({
         "backend": name,

@@ -1,5 +1,7 @@
 //! A backend's plan, for the PLC's programmer.
 
+use std::cmp::Reverse;
+
 use fieldbus_adapters::{
     Backend, DataType, Error, Layout, ParameterRoute, Plan, Profile,
     profile::{Access, Signal},
@@ -35,7 +37,7 @@ pub(super) fn print(
         table.print(out, 4);
     }
     parameters(plan, profile, out);
-    if let Some(line) = backend.lines().into_iter().max_by_key(|line| line.baud) {
+    if let Some(line) = backend.lines().into_iter().min_by_key(|line| Reverse(line.baud)) {
         let (time, bytes) = (plan.fastest_cycle(line).as_secs_f64() * 1e3, plan.cycle_bytes);
         out.line(format!("  Fastest cycle: {time:.2} ms ({bytes} bytes on the line at {line})"));
     }
