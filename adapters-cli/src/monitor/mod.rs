@@ -1,11 +1,130 @@
 //! `fieldbus monitor`.
 
-use crate::{Context, Failure, Result};
+mod app;
+mod keys;
+mod plot;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod trace;
+mod view;
+
+use std::{
+    io::{self, IsTerminal},
+    pin::pin,
+    sync::Arc,
+    time::Duration,
+};
+
+use fieldbus_adapters::Device;
+use tokio::time::MissedTickBehavior;
+
+use self::{app::App, terminal::Screen, trace::Trace};
+use crate::{
+    Context, Failure, Result,
+    args::{self, Assignment, PortArg, ProfileArg},
+    values::Settable,
+};
+
+const REDRAW: Duration = Duration::from_millis(100);
 
 /// Watch a device live, and edit its values
+///
+/// Runs the device as `run` does, on a full screen: link and PLC state, signals, parameters, cycle
+/// time, counters and a decoded trace. Values that you edit go to the PLC.
 #[derive(Debug, clap::Args)]
-pub(crate) struct Args {}
+#[command(after_help = "\
+Examples:
+  fieldbus monitor sim:gs20 --profile pump.toml
+  fieldbus monitor /dev/ttyUSB0 --profile pump.toml --set speed=1500")]
+pub(crate) struct Args {
+    #[command(flatten)]
+    port: PortArg,
+    #[command(flatten)]
+    profile: ProfileArg,
+    /// The time from one cycle to the next; 0 is as fast as the line allows
+    #[arg(long, default_value = "10ms", value_name = "TIME", value_parser = args::duration)]
+    period: Duration,
+    /// Give a to-PLC signal or a parameter its first value; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    set: Vec<Assignment>,
+}
 
-pub(crate) async fn run(_args: Args, _context: &Context) -> Result {
-    Err(Failure::failed("`monitor` is not written yet"))
+pub(crate) async fn run(args: Args, context: &Context) -> Result {
+    let profile = args.profile.load()?;
+    let values = Settable::by_device(&profile).assignments(&args.set)?;
+    check_terminal(context)?;
+    let trace = Arc::new(Trace::new(args.period));
+    let port = context.port_for(&args.port.text, &profile)?.with_tap(trace.clone());
+    let name = port.name().to_owned();
+    let builder = Device::builder(context.registry.clone(), port, profile).period(args.period);
+    let builder =
+        values.into_iter().fold(builder, |builder, (name, value)| builder.set(name, value));
+    let device = context.interruptible(async { Ok(builder.connect().await?) }).await?;
+
+    let app = App::new(device.clone(), context.registry.clone(), name, args.period, trace);
+    let outcome = show(app, context).await;
+    device.close().await;
+    outcome.map_err(|error| Failure::failed(format!("the monitor has stopped: {error}")))
+}
+
+fn check_terminal(context: &Context) -> Result {
+    let is_dumb = std::env::var_os("TERM").is_some_and(|term| term == "dumb");
+    if context.json || is_dumb || !io::stdout().is_terminal() || !io::stdin().is_terminal() {
+        return Err(Failure::usage(
+            "the monitor needs a terminal, and has no JSON; for a script or a pipe, use \
+             `fieldbus run --json`",
+        ));
+    }
+    if tracing::enabled!(tracing::Level::ERROR) && io::stderr().is_terminal() {
+        return Err(Failure::usage(
+            "the log of -v would overwrite the screen; send it to a file with `2>monitor.log`",
+        ));
+    }
+    Ok(())
+}
+
+async fn show(mut app: App, context: &Context) -> io::Result<()> {
+    let mut stop = pin!(stop_request(context)?);
+    let mut events = app.device.events();
+    let mut redraw = tokio::time::interval(REDRAW);
+    redraw.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let mut screen = Screen::open()?;
+    loop {
+        tokio::select! {
+            () = &mut stop => return Ok(()),
+            _ = redraw.tick() => {}
+            event = events.next() => {
+                app.observe(event.ok_or_else(|| io::Error::other("the device's task has ended"))?);
+                continue;
+            }
+            input = screen.input() => {
+                if app.handle(input?).is_break() {
+                    return Ok(());
+                }
+            }
+        }
+        app.refresh();
+        screen.draw(|frame| view::draw(frame, &mut app))?;
+    }
+}
+
+/// Any signal that would otherwise end the process with the terminal still in raw mode.
+#[cfg(unix)]
+fn stop_request(context: &Context) -> io::Result<impl Future<Output = ()>> {
+    use tokio::signal::unix::{SignalKind, signal};
+
+    let (mut hangup, mut quit) = (signal(SignalKind::hangup())?, signal(SignalKind::quit())?);
+    Ok(async move {
+        tokio::select! {
+            () = context.stopped() => {}
+            _ = hangup.recv() => {}
+            _ = quit.recv() => {}
+        }
+    })
+}
+
+#[cfg(not(unix))]
+fn stop_request(context: &Context) -> io::Result<impl Future<Output = ()>> {
+    Ok(context.stopped())
 }
