@@ -110,13 +110,13 @@ async fn native_parameters_travel_at_their_own_width() {
 #[tokio::test(start_paused = true)]
 async fn the_channel_has_the_documented_words() {
     let (sim, plc) = loaded(ByteOrder::Big, 0);
-    let device = serve(&sim, [0x10, 3, 0, 0, 0, 0, 0, 0], [0x10, 3, 0, 0, 0, 0, 0, 0xfe]);
-    assert_eq!(tokio::join!(plc.read_parameter("trim"), device).0, Ok((-2).into()));
-    let device = serve(&sim, [0x20, 3, 0, 0, 0, 0, 0, 0xfd], [0x70, 3, 0, 0, 0, 0, 0, 2]);
-    assert_eq!(tokio::join!(plc.write_parameter("trim", -3), device).0, Err(PlcError::Refused(2)));
     let device = serve(&sim, [0x10, 3, 0, 0, 0, 0, 0, 0], [0x10, 3, 0, 0, 0, 0, 0xff, 0xfe]);
-    let sign_extended = tokio::join!(plc.read_parameter("trim"), device).0;
-    assert!(matches!(sign_extended, Err(PlcError::BadAnswer(_))));
+    assert_eq!(tokio::join!(plc.read_parameter("trim"), device).0, Ok((-2).into()));
+    let device = serve(&sim, [0x20, 3, 0, 0, 0, 0, 0xff, 0xfd], [0x70, 3, 0, 0, 0, 0, 0, 2]);
+    assert_eq!(tokio::join!(plc.write_parameter("trim", -3), device).0, Err(PlcError::Refused(2)));
+    let device = serve(&sim, [0x10, 3, 0, 0, 0, 0, 0, 0], [0x10, 3, 0, 0, 0, 0, 0, 0xfe]);
+    let beyond_an_i8 = tokio::join!(plc.read_parameter("trim"), device).0;
+    assert!(matches!(beyond_an_i8, Err(PlcError::BadAnswer(_))));
     assert!(matches!(plc.read_number(2048, DataType::U8).await, Err(PlcError::Invalid(_))));
 
     let (sim, plc) = loaded(ByteOrder::Little, 0);
