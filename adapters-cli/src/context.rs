@@ -51,8 +51,8 @@ impl Context {
     /// cannot carry. The PLC of a `sim:` port gets the profile as its project.
     pub(crate) fn port_for(&self, text: &str, profile: &Profile) -> Result<Port> {
         let port = self.registry.port(text)?;
-        if let Some(backend) = self.named_backend(&port) {
-            let plan = backend.plan(profile)?;
+        if let Some(name) = port.backend() {
+            let plan = self.registry.backend(name)?.plan(profile)?;
             if let Some(simulator) = Simulator::of(&port) {
                 simulator.plc().load(profile, &plan);
             }
@@ -113,13 +113,6 @@ impl Context {
             let _ = fs::remove_file(path);
         }
         Ok(())
-    }
-
-    /// The backend in `backend=NAME` or `sim:NAME`.
-    fn named_backend(&self, port: &Port) -> Option<&Arc<dyn Backend>> {
-        let text = port.to_string().to_ascii_lowercase();
-        let named = |prefix| text.split(',').find_map(|part: &str| part.strip_prefix(prefix));
-        self.registry.backend(named("backend=").or(named("sim:"))?).ok()
     }
 }
 

@@ -1,8 +1,5 @@
 //! The `fieldbus` command: arguments and presentation. The work is in `fieldbus-adapters`.
 
-// Until every command has landed.
-#![allow(dead_code)]
-
 mod args;
 mod bench;
 mod cli;

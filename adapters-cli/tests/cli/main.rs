@@ -1,0 +1,14 @@
+//! The `fieldbus` binary, as users and their scripts run it.
+
+#![allow(clippy::expect_used, clippy::indexing_slicing, clippy::panic, clippy::unwrap_used)]
+
+mod commissioning;
+mod detect;
+mod general;
+mod harness;
+mod run;
+mod settings;
+mod sim;
+mod socket;
+#[cfg(unix)]
+mod stopping;
