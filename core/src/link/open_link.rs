@@ -161,6 +161,11 @@ impl Link {
             if let Poll::Ready(count) = self.poll_receive(cx, buffer)? {
                 return Poll::Ready(Ok(Wake::Bytes(count)));
             }
+            // A task that has used up its turn is refused reads; that is not silence on the line.
+            if !tokio::task::coop::has_budget_remaining() {
+                cx.waker().wake_by_ref();
+                return Poll::Pending;
+            }
             self.timer.poll_until(cx, deadline).map(|()| Ok(Wake::Deadline))
         })
         .await

@@ -1,0 +1,63 @@
+//! Measures each target of `docs/performance.md` against its baseline, within one run.
+//! `cargo bench -- NAME` runs one of them.
+
+#[cfg(unix)]
+mod ack;
+#[cfg(unix)]
+mod allocations;
+#[cfg(unix)]
+mod bytes;
+#[cfg(unix)]
+mod paced;
+#[cfg(unix)]
+mod period;
+#[cfg(unix)]
+mod pty;
+#[cfg(unix)]
+mod report;
+#[cfg(unix)]
+mod round_trip;
+#[cfg(unix)]
+mod scale;
+#[cfg(unix)]
+mod subject;
+
+use std::alloc::System;
+
+use stats_alloc::{INSTRUMENTED_SYSTEM, StatsAlloc};
+
+#[global_allocator]
+static HEAP: &StatsAlloc<System> = &INSTRUMENTED_SYSTEM;
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[cfg(unix)]
+fn main() -> Result {
+    let benchmarks = [
+        ("paced", paced::run as fn() -> Result),
+        ("bytes", bytes::run),
+        ("round_trip", round_trip::run),
+        ("period", period::run),
+        ("ack", ack::run),
+        ("scale", scale::run),
+        ("allocations", allocations::run),
+    ];
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --all-targets` also starts this program, unoptimised and without the flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return Ok(());
+    }
+    let wanted: Vec<_> = arguments.iter().filter(|argument| !argument.starts_with('-')).collect();
+    for (name, run) in benchmarks {
+        if wanted.is_empty() || wanted.iter().any(|wanted| *wanted == name) {
+            println!("\n## {name}");
+            run()?;
+        }
+    }
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn main() -> Result {
+    Err("the benchmarks need pseudo-terminals".into())
+}
