@@ -22,6 +22,7 @@ pub struct Subject {
     module_at: Option<Arc<AtLine>>,
     pub(crate) profile_text: String,
     pub(crate) watchdog: Duration,
+    pub(crate) data_sent_once: bool,
 }
 
 impl Subject {
@@ -34,6 +35,7 @@ impl Subject {
             module_at: None,
             profile_text: String::new(),
             watchdog: Duration::ZERO,
+            data_sent_once: false,
         }
     }
 
@@ -60,6 +62,13 @@ impl Subject {
     /// Data may stay valid for that much longer after the PLC has gone, and at no other time.
     pub fn with_watchdog(self, watchdog: Duration) -> Self {
         Self { watchdog, ..self }
+    }
+
+    /// Declares that the module sends each change of the PLC's data once, and cannot be asked for it
+    /// again. After a fault the data may then stay invalid until it next changes, and a frame that
+    /// is lost without a trace goes unnoticed.
+    pub fn with_data_sent_once(self) -> Self {
+        Self { data_sent_once: true, ..self }
     }
 
     pub(crate) fn simulator(&self) -> Option<Simulator> {

@@ -43,6 +43,8 @@ pub(super) async fn slow_reader(bench: &Bench) -> Check {
     let mut events = device.events();
     for value in 0..WRITES as u16 {
         bench.plc.write_parameter("ramp", 100 + value).await?;
+        // Requests without a pause can crowd out the cycle, which would add status events.
+        device.next_cycle().await?;
     }
     let (mut missed, mut heard, mut last) = (0, 0, None);
     while let Some(event) = events.try_next() {

@@ -4,13 +4,14 @@ use std::time::Duration;
 
 use fieldbus_core::Direction;
 use fieldbus_sim::{Condition, FaultPlan, WireFault};
-use tokio::time::{Instant, sleep};
+use tokio::time::{Instant, sleep, sleep_until};
 
 use crate::{
     check::{Check, During, ensure, fail, same},
     simulated::{
-        bench::{Bench, RECOVERY, ms},
+        bench::{Bench, PERIOD, RECOVERY, ms, within},
         driver::{Cycle, Driver},
+        feed::{self, SEALED},
         watch::Watch,
     },
 };
@@ -101,6 +102,48 @@ async fn resumes(
     driver.run_cleanly(1).await.during("after resuming")
 }
 
+/// Data that keeps changing hides a change that was lost for good, as one may be by a driver that
+/// sends or fetches only what is new.
+pub(super) async fn single_change(bench: &Bench) -> Check {
+    let device = bench.running(SEALED).await?;
+    let limit = PERIOD + 3 * bench.timeout(&bench.load(device.profile())?);
+    let sent_once = bench.subject.data_sent_once;
+    let (mut rng, mut turn) = (fastrand::Rng::with_seed(7), 0);
+    for &fault in WireFault::ALL.iter().filter(|fault| **fault != WireFault::Damage) {
+        for direction in [Direction::ToModule, Direction::FromModule].repeat(6) {
+            if sent_once && (fault, direction) == (WireFault::LoseFrame, Direction::FromModule) {
+                continue;
+            }
+            turn += 1;
+            let before = bench.sim.counters().faults;
+            let (sim, delay) = (bench.sim.clone(), ms(rng.u64(..20)));
+            tokio::spawn(async move {
+                sleep(delay).await;
+                sim.inject(direction, fault);
+            });
+            sleep(ms(5)).await;
+            device.set_all(feed::to_plc(turn))?;
+            bench.plc.set("stamp", turn)?;
+            within(RECOVERY, || {
+                same("the count of faults", bench.sim.counters().faults, before + 1)
+            })
+            .await?;
+            sleep_until(bench.sim.counters().last_fault.unwrap_or_else(Instant::now)).await;
+            within(limit, || {
+                let data = device.from_plc();
+                if data.is_valid() || !sent_once {
+                    same("`stamp`", data.get("stamp")?, turn)?;
+                }
+                feed::plc_has(&bench.plc, turn)
+            })
+            .await
+            .during(format_args!("{fault} {direction}"))?;
+            sleep(limit).await;
+        }
+    }
+    Ok(())
+}
+
 /// The bytes are all there, only delivered differently, so nothing may fail.
 pub(super) async fn harmless(bench: &Bench, condition: Condition) -> Check {
     bench.sim.set_condition(condition, true);
@@ -123,7 +166,7 @@ pub(super) async fn harmful(bench: &Bench, condition: Condition) -> Check {
         bench.sim.set_condition(condition, true);
         let (sim, end) = (bench.sim.clone(), Instant::now() + lasts);
         tokio::spawn(async move {
-            tokio::time::sleep_until(end).await;
+            sleep_until(end).await;
             sim.set_condition(condition, false);
         });
         resumes(&mut driver, || Some(end), &mut 0).await.during(format_args!("for {lasts:?}"))?;

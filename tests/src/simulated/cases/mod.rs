@@ -145,6 +145,7 @@ cases! { $
     line_byte_at_a_time => faults::harmless(Condition::ByteAtATime);
     line_with_echo => faults::harmful(Condition::Echo);
     line_with_noise => faults::harmful(Condition::Noise);
+    single_change_survives_a_fault => faults::single_change();
     faults_during_setup => faults::during_setup();
 
     device_resumes_after_faults => recovery::after_faults();

@@ -25,8 +25,10 @@ pub(super) async fn after_faults(bench: &Bench) -> Check {
         bench.sim.set_faults(FaultPlan::new(0, rate).with_kinds([WireFault::LoseFrame]));
     };
     let noise = |on| bench.sim.set_condition(Condition::Noise, on);
-    let troubles: [(&str, &dyn Fn(bool), [u64; 4]); 2] =
-        [("silence", &silence, [30, 150, 330, 600]), ("noise", &noise, [30, 150, 600, 2500])];
+    let troubles = [
+        ("silence", &silence as &dyn Fn(bool), [30, 150, 330, 600]),
+        ("noise", &noise, [30, 150, 600, 2500]),
+    ];
     for (name, set, times) in troubles {
         for lasts in times.map(ms) {
             set(true);

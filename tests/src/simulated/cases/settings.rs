@@ -4,6 +4,7 @@ use fieldbus_core::{Address, Apply, Error, Identity, Origin, SettingAccess, Valu
 use tokio::time::sleep;
 
 use crate::{
+    CaseResult, Report,
     check::{Check, During, ensure, fail, same},
     check_attached,
     facts::Facts,
@@ -133,7 +134,8 @@ pub(super) async fn attached_read_only(bench: &Bench) -> Check {
         let before = (bench.plc.inputs(), bench.sim.counters().restarts);
         let (registry, port) = (bench.registry(), bench.sim.port());
         let report = check_attached(&registry, &port, Some(&other), Apply::DryRun).await?;
-        ensure!(report.is_success(), "\n{report}");
+        // A variant may well contradict a reading; that is for the report to say.
+        ensure!(report.failures().next().is_none(), "{}", not_passed(&report));
         sleep(ms(100)).await;
         let after = (bench.plc.inputs(), bench.sim.counters().restarts);
         same("the PLC's data and the count of restarts", after, before)
@@ -150,7 +152,12 @@ pub(super) async fn attached_writing(bench: &Bench) -> Check {
     bench.load(&profile)?;
     let (registry, port) = (bench.registry(), bench.sim.port());
     let report = check_attached(&registry, &port, Some(&profile), Apply::Write).await?;
-    let all_ran = report.cases.iter().all(|case| case.result == crate::CaseResult::Passed);
-    ensure!(all_ran && report.is_success(), "\n{report}");
+    let trouble = not_passed(&report);
+    ensure!(trouble.is_empty(), "{trouble}");
     Ok(())
+}
+
+fn not_passed(report: &Report) -> String {
+    let cases = report.cases.iter().filter(|case| case.result != CaseResult::Passed);
+    cases.map(ToString::to_string).collect::<Vec<_>>().join("; ")
 }
