@@ -61,19 +61,25 @@ pub(crate) async fn run(args: Args, context: &Context) -> Result {
     if context.json {
         return Err(Failure::usage("socket passes bytes on as they are; leave out --json"));
     }
+    let device = tokio::select! {
+        device = connect(&args, context) => device?,
+        () = context.stopped() => return Ok(()),
+    };
+    let result = converse(&args, &device, context).await;
+    device.close().await;
+    result
+}
+
+async fn connect(args: &Args, context: &Context) -> Result<Device> {
     let profile = args.profile.load()?;
     let port = context.port_for(&args.port.text, &profile)?;
     // Asked first, so that a module without sockets is not configured for nothing.
-    let backend = context.interruptible(async { Ok(context.open(&port).await?.backend) }).await?;
+    let backend = context.open(&port).await?.backend;
     if !backend.capabilities().sockets {
         return Err(Failure::usage(format!("the {} has no sockets", backend.model())));
     }
     let port = port.with_options(&format!("backend={}", backend.name()))?;
-    let connecting = Device::builder(context.registry.clone(), port, profile).connect();
-    let device = context.interruptible(async { Ok(connecting.await?) }).await?;
-    let result = converse(&args, &device, context).await;
-    device.close().await;
-    result
+    Ok(Device::builder(context.registry.clone(), port, profile).connect().await?)
 }
 
 async fn converse(args: &Args, device: &Device, context: &Context) -> Result {

@@ -1,9 +1,10 @@
 //! Carries out the commands on standard input, one after another.
 
 use fieldbus_adapters::{
-    Profile, Value,
+    ParameterRoute, Profile, Refusal, Value,
     profile::Parameter,
     sim::{Cable, FaultPlan, PlcError, Simulator},
+    text::suggest,
 };
 use serde_json::json;
 
@@ -115,17 +116,32 @@ impl Controls<'_> {
     }
 
     fn answer(&self, name: &str, request: &str, answer: Result<Value, PlcError>) -> Result {
-        if let Err(PlcError::Refused(code)) = answer {
-            let fields = json!({"name": name, "request": request, "code": code});
-            if self.context.json {
-                self.context.event("refused", fields, "");
+        let value = answer.map_err(|error| {
+            let mut reason = None;
+            if let PlcError::Refused(code) = error {
+                reason = self.reason(code);
+                if self.context.json {
+                    let fields = json!({"name": name, "request": request, "code": code});
+                    self.context.event("refused", fields, "");
+                }
             }
-        }
-        let value =
-            answer.map_err(|error| Failure::from(error).about(format!("{request} {name}")))?;
+            let reason = reason.map(|reason| format!(": {reason}")).unwrap_or_default();
+            Failure::failed(format!("{request} {name}: {error}{reason}"))
+        })?;
         let fields = json!({"name": name, "value": json::value(&value), "request": request});
         self.context.event("parameter", fields, values::show([(name, value)]));
         Ok(())
+    }
+
+    /// Only the parameter channel's codes tell one refusal from another.
+    fn reason(&self, code: u16) -> Option<Refusal> {
+        match (self.project?.plan.parameters, code) {
+            (ParameterRoute::Cyclic, 0) => Some(Refusal::NoSuchParameter),
+            (ParameterRoute::Cyclic, 1) => Some(Refusal::ReadOnly),
+            (ParameterRoute::Cyclic, 2) => Some(Refusal::OutOfRange),
+            (ParameterRoute::Cyclic, 5) => Some(Refusal::WrongType),
+            _ => None,
+        }
     }
 
     fn profile(&self) -> Result<&Profile> {
@@ -140,8 +156,7 @@ impl Controls<'_> {
         let found =
             parameters.iter().find(|each| each.name() == name || Some(each.number()) == number);
         found.ok_or_else(|| {
-            let remedy =
-                fieldbus_adapters::text::suggest(name, parameters.iter().map(Parameter::name));
+            let remedy = suggest(name, parameters.iter().map(Parameter::name));
             Failure::usage(format!("there is no parameter `{name}`; {remedy}"))
         })
     }
