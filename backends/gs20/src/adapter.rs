@@ -175,6 +175,6 @@ impl FieldbusAdapter for Gs20 {
         if apply == Apply::Write {
             self.restart().await?;
         }
-        readings::check(&mut self.client).await
+        readings::check(&mut self.client, apply == Apply::Write).await
     }
 }

@@ -44,8 +44,10 @@ impl Client {
     ) -> Result<T> {
         self.account_for_timeouts();
         self.asked = Instant::now();
+        self.channel.protocol().sockets.table().set_asking(true);
         let outcome = self.channel.request(request, parse).await;
         self.account_for_timeouts();
+        self.channel.protocol().sockets.table().set_asking(false);
         outcome
     }
 
@@ -73,6 +75,10 @@ impl Client {
         // An event can be lost, so the status word has the last say on the PLC.
         if response.status.without_plc().is_some() {
             protocol.from_plc = None;
+        }
+        // What came before this belongs to the configuration that a reset has ended.
+        if response.status.mode() < Mode::Pend {
+            (protocol.found_size, protocol.address) = (None, None);
         }
         if protocol.started && response.status.mode() < Mode::Pend {
             protocol.sockets.table().fail_all("the module has restarted");

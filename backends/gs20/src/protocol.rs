@@ -1,5 +1,7 @@
 //! Finding frames in the module's stream, and keeping what it sends unasked.
 
+use std::time::Duration;
+
 use fieldbus_core::{
     Decoded, Direction, Error, Result,
     channel::{Protocol, Scan},
@@ -19,6 +21,8 @@ use crate::{
 const QUEUED_EVENTS: usize = 32;
 /// Handles that no socket is expected to get. Asking for their status is the fence.
 const FENCE_HANDLES: [u8; 2] = [0xfe, 0xff];
+/// The wire time of the longest frame, and a USB adapter's delay.
+const PROBATION: Duration = Duration::from_millis(220);
 
 #[derive(Debug)]
 pub(crate) struct Gs20Protocol {
@@ -35,6 +39,8 @@ pub(crate) struct Gs20Protocol {
     pub(crate) sockets: Sockets,
     /// Junk has come, and no fence since: it is not certain where frames begin.
     hunting: bool,
+    /// Even the fence's reply may have been a socket's data. By this time that frame has ended.
+    trusted_from: Instant,
 }
 
 impl Gs20Protocol {
@@ -48,6 +54,7 @@ impl Gs20Protocol {
             events: broadcast::Sender::new(QUEUED_EVENTS),
             sockets: Sockets::new(),
             hunting: false,
+            trusted_from: Instant::now(),
         }
     }
 
@@ -142,13 +149,18 @@ impl Protocol for Gs20Protocol {
             }
             _ => false,
         };
-        self.hunting &= !passed;
+        if passed && std::mem::take(&mut self.hunting) && self.sockets.table().is_in_use() {
+            self.trusted_from = Instant::now() + PROBATION;
+            // The request has yet to be sent, so the loss is no reason to doubt its outcome.
+            self.sockets.table().release();
+        }
         Ok(passed)
     }
 
     fn take_unsolicited(&mut self, frame: &[u8]) -> bool {
         let Some(Frame { header, payload, .. }) = Frame::split(frame) else { return false };
         match header.id {
+            FROM_PLC | EVENT if Instant::now() < self.trusted_from => {}
             FROM_PLC => {
                 self.found_size = Some(payload.len());
                 self.from_plc = Some((Bytes::from_slice(payload), Instant::now()));
@@ -172,10 +184,8 @@ impl Protocol for Gs20Protocol {
     }
 
     fn saw_junk(&mut self) {
-        if !std::mem::replace(&mut self.hunting, true) {
-            self.sockets.table().report_loss();
-        }
-        self.from_plc = None;
+        (self.hunting, self.from_plc) = (true, None);
+        self.sockets.table().report_loss();
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{
     sockets::{SocketCommand, SocketErrors, SocketResponse},
 };
 
-pub(crate) async fn check(client: &mut Client) -> Result<Vec<Reading>> {
+pub(crate) async fn check(client: &mut Client, just_reset: bool) -> Result<Vec<Reading>> {
     let response = client.call(Command::RequestStatus).await?;
     let running = response.status.mode() == Mode::Run;
     let parity = match client.channel.link().line().parity {
@@ -18,12 +18,10 @@ pub(crate) async fn check(client: &mut Client) -> Result<Vec<Reading>> {
         other => Verdict::Contradicted(format!("it answers with {other} parity")),
     };
     let standing = match response.flagged().contains(ErrorWord::STANDING) {
-        _ if response.status.mode() >= Mode::Pend => {
-            Verdict::NotChecked("needs a module that has been reset")
-        }
-        true => Verdict::Confirmed,
-        false => Verdict::Contradicted(format!(
-            "its error word is {:#06x}, unless it is partly configured",
+        true if response.status.mode() < Mode::Pend => Verdict::Confirmed,
+        _ if !just_reset => Verdict::NotChecked("needs a module that has just been reset"),
+        _ => Verdict::Contradicted(format!(
+            "after a reset its error word is {:#06x}",
             response.errors.bits()
         )),
     };

@@ -145,8 +145,8 @@ impl SocketCommand {
 
     pub(crate) fn request<'a>(&self, frame: &'a [u8]) -> Request<'a> {
         let name = frame.first().and_then(|id| title(*id)).unwrap_or("a socket command");
-        let request =
-            if matches!(self, Self::Status(_)) { Request::repeatable } else { Request::once };
+        let harmless_twice = matches!(self, Self::Status(_) | Self::Close(_));
+        let request = if harmless_twice { Request::repeatable } else { Request::once };
         request(name, frame, SocketResponse::SIZE)
     }
 }

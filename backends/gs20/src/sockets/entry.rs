@@ -84,6 +84,8 @@ pub(super) struct Entry {
     pub(super) failure: Option<Failure>,
     /// Datagrams were lost; the next receive says so, and the socket goes on.
     pub(super) loss: Option<Failure>,
+    /// The failure has cost data that the application had written.
+    pub(super) undelivered: bool,
     pub(super) closing: bool,
     pub(super) abandoned: bool,
     pub(super) wakers: Vec<Waker>,
@@ -105,6 +107,7 @@ impl Entry {
             accepted: VecDeque::new(),
             failure: None,
             loss: None,
+            undelivered: false,
             closing: false,
             abandoned: false,
             wakers: Vec::new(),
@@ -113,6 +116,11 @@ impl Entry {
 
     pub(super) fn wake(&mut self) {
         self.wakers.drain(..).for_each(Waker::wake);
+    }
+
+    pub(super) fn give_up_handle(&mut self) {
+        self.handle = None;
+        self.wake();
     }
 
     pub(super) fn check(&self) -> io::Result<()> {
@@ -124,6 +132,7 @@ impl Entry {
         for control in self.controls.drain(..) {
             drop(control.result.send(Err(failure.clone().into())));
         }
+        self.undelivered |= self.unsent.load() > 0;
         (self.unsent, self.to_open) = (Queue::default(), false);
         self.wake();
     }
@@ -183,8 +192,7 @@ impl Entry {
         chunk: usize,
     ) -> Option<(SocketCommand, Option<Control>)> {
         let Some(handle) = self.handle else {
-            let endpoint =
-                self.endpoint.filter(|_| std::mem::take(&mut self.to_open) && !self.closing)?;
+            let endpoint = self.endpoint.filter(|_| std::mem::take(&mut self.to_open))?;
             return Some((SocketCommand::Open(endpoint), None));
         };
         if let Some(control) = self.controls.pop_front() {

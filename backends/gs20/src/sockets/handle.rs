@@ -91,10 +91,9 @@ impl Handle {
 
     /// Waits until what is queued has gone out and the module has closed the socket.
     pub(super) async fn close(self) -> io::Result<()> {
-        let mut had_unsent = None;
         patiently(self.wait(|entry| {
-            entry.closing = true;
-            if *had_unsent.get_or_insert(entry.unsent.load() > 0 || entry.busy) {
+            (entry.closing, entry.to_open) = (true, false);
+            if entry.undelivered {
                 entry.check()?;
             }
             Ok(entry.is_gone().then_some(()))
@@ -138,7 +137,7 @@ macro_rules! common_methods {
         /// Sends what is queued and closes the socket. Dropping it does the same without waiting.
         ///
         /// # Errors
-        /// If queued data could not be sent.
+        /// If any data that was written may not have reached the module.
         pub async fn close(self) -> std::io::Result<()> {
             self.handle.close().await
         }

@@ -15,8 +15,8 @@ use super::{
 /// A TCP connection on the module.
 ///
 /// The module has no half-close: `shutdown` only flushes, and the peer sees the end when the stream
-/// is closed or dropped. If more than 64 KiB arrive unread, or the serial line loses frames, reading
-/// ends with an error after the last good byte.
+/// is closed or dropped. If more than 64 KiB arrive unread, or the serial line damages a frame or
+/// loses a response, reading ends with an error after the last good byte.
 #[derive(Debug)]
 pub struct TcpStream {
     pub(super) handle: Handle,

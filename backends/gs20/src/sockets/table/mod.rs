@@ -1,4 +1,6 @@
-//! All sockets of one module: whose turn it is, and where each frame belongs.
+//! All sockets of one module, and whose turn it is.
+
+mod incoming;
 
 use std::{collections::BTreeMap, io};
 
@@ -12,8 +14,6 @@ use super::{
 use crate::plan::DEFAULT_CHUNK;
 
 const MOST_SOCKETS: usize = 256;
-const BACKLOG: usize = 16;
-const MOST_HELD: usize = 64;
 const LINE_LOSS: &str = "the serial line lost frames, and this socket's data may be among them";
 
 /// A command on its way to the module.
@@ -31,10 +31,16 @@ pub(crate) struct Table {
     next_id: u64,
     last_served: u64,
     in_flight: Option<InFlight>,
-    /// Notices for unknown handles while an open is in flight: one of them may be its own.
+    /// A request of any kind is waiting for its response.
+    asking: bool,
+    /// Notices wait for the outcome of the request that they overlap. If its response is lost, they
+    /// may have come after a gap; if it opens a socket, they may be that socket's.
     held: Vec<(u8, Notice)>,
-    /// Clients that the module may have opened though its response was lost.
+    /// The line lost frames while notices were being held.
+    held_loss: bool,
+    /// TCP clients that the module may have opened though its response was lost.
     unclaimed_opens: u32,
+    in_use: bool,
     detached: bool,
 }
 
@@ -46,15 +52,19 @@ impl Table {
             next_id: 1,
             last_served: 0,
             in_flight: None,
+            asking: false,
             held: Vec::new(),
+            held_loss: false,
             unclaimed_opens: 0,
+            in_use: false,
             detached: false,
         }
     }
 
-    /// Whether the module may be sending socket data.
+    /// Whether the module may be sending socket data. An open or a close can go astray, so only a
+    /// restart ends this.
     pub(crate) fn is_in_use(&self) -> bool {
-        self.unclaimed_opens > 0 || self.entries.values().any(|entry| !entry.is_gone())
+        self.in_use
     }
 
     pub(super) fn add(&mut self, entry: Entry) -> io::Result<u64> {
@@ -88,15 +98,11 @@ impl Table {
         self.sweep();
     }
 
-    pub(crate) fn report_loss(&mut self) {
-        let open = self.entries.values_mut().filter(|entry| entry.handle.is_some());
-        open.for_each(|entry| entry.lose(io::ErrorKind::ConnectionAborted, LINE_LOSS));
-    }
-
     /// The module has no sockets any more.
     pub(crate) fn fail_all(&mut self, why: &str) {
-        (self.in_flight, self.unclaimed_opens) = (None, 0);
         self.held.clear();
+        self.finish(Err(why.into()));
+        (self.unclaimed_opens, self.in_use) = (0, false);
         for entry in self.entries.values_mut().filter(|entry| entry.handle.is_some() || entry.busy)
         {
             (entry.handle, entry.busy) = (None, false);
@@ -124,96 +130,65 @@ impl Table {
         };
         let next = self.entries.range_mut(last + 1..).find_map(ask);
         let next = next.or_else(|| self.entries.range_mut(..=last).find_map(ask))?;
-        self.last_served = next.id;
+        (self.last_served, self.in_use) = (next.id, true);
         Some(self.in_flight.insert(next).command.clone())
     }
 
     /// Takes the response to the command in flight, or the reason why there is none.
-    pub(super) fn finish(&mut self, outcome: Result<SocketResponse, String>) {
+    pub(super) fn finish(&mut self, mut outcome: Result<SocketResponse, String>) {
         let Some(InFlight { id, command, control }) = self.in_flight.take() else { return };
+        if let SocketCommand::Open(endpoint) = command {
+            outcome = outcome.and_then(|response| self.claim(id, response));
+            self.unclaimed_opens +=
+                u32::from(outcome.is_err() && !endpoint.server && !endpoint.udp);
+        }
+        self.release();
         let Some(entry) = self.entries.get_mut(&id) else { return };
-        let unanswered = outcome.is_err();
         let outcome = match outcome {
             Ok(response) if response.errors.is_empty() => Ok(response),
             Ok(response) => Err(refusal(response.errors)),
-            Err(why) => {
-                Err(Failure(io::ErrorKind::ConnectionAborted, format!("{why}; it is not repeated")))
-            }
+            Err(why) => Err(Failure(io::ErrorKind::ConnectionAborted, why)),
         };
         entry.busy = false;
+        entry.undelivered |= outcome.is_err() && matches!(command, SocketCommand::Send(..));
         match (&command, &outcome) {
             (SocketCommand::Close(_), _) => entry.handle = None,
-            (SocketCommand::Open(_), Ok(response)) => {
-                entry.handle = Some(response.handle);
+            // Data may still be on its way, so only an event ends a connection that stands.
+            (SocketCommand::Status(_), Ok(response)) if !entry.is_ready() => {
                 entry.set_state(response.state);
             }
-            // Data may still be on its way, so only an event ends a connection that stands.
-            (_, Ok(response)) if !entry.is_ready() => entry.set_state(response.state),
-            (_, Ok(_)) => {}
-            (_, Err(_)) if control.is_some() => {}
-            (_, Err(failure)) => entry.fail(failure.clone()),
+            (_, Err(failure)) if control.is_none() => entry.fail(failure.clone()),
+            _ => {}
         }
         entry.wake();
         if let Some(control) = control {
             drop(control.result.send(outcome.map(|response| response.state).map_err(Into::into)));
         }
-        if unanswered && matches!(command, SocketCommand::Open(endpoint) if !endpoint.server) {
-            self.unclaimed_opens += 1;
-        }
-        for (handle, notice) in std::mem::take(&mut self.held) {
-            self.notify(handle, notice);
-        }
         self.sweep();
     }
 
-    pub(crate) fn notify(&mut self, handle: u8, notice: Notice) {
-        let connected = matches!(notice, Notice::State(state) if state.contains(SocketState::CONNECTED) && !state.intersects(SocketState::SHUT_DOWN | SocketState::DISCONNECTED));
-        let opening =
-            matches!(self.in_flight, Some(InFlight { command: SocketCommand::Open(_), .. }));
-        let owner = self.entries.values_mut().find(|entry| entry.handle == Some(handle));
-        match (owner, notice) {
-            // Unconfirmed: the listener itself becomes the connection. Then it has to listen anew.
-            (Some(entry), _) if connected && entry.kind == Kind::Listener => {
-                (entry.handle, entry.to_open) = (None, true);
-                self.accept(handle);
-            }
-            // The module has given the handle of an ended connection to a new one.
-            (Some(entry), _) if connected && entry.state.contains(SocketState::DISCONNECTED) => {
-                entry.handle = None;
-                self.accept(handle);
-            }
-            (Some(entry), Notice::State(state)) => entry.set_state(state),
-            (Some(entry), Notice::Data(bytes)) => entry.receive(&bytes),
-            (None, notice) if opening && self.held.len() < MOST_HELD => {
-                self.held.push((handle, notice))
-            }
-            (None, _) if opening => self.finish(Err("too much came before the response".into())),
-            (None, _) if connected && self.unclaimed_opens == 0 => self.accept(handle),
-            (None, Notice::State(_)) if !connected => {}
-            // Nobody can use a connection whose beginning was lost.
-            (None, _) => {
-                self.unclaimed_opens = self.unclaimed_opens.saturating_sub(1);
-                self.adopt(handle).into_iter().for_each(|id| self.abandon(id));
-            }
+    /// Gives a socket the handle in the response to its open, which has nothing to echo.
+    fn claim(&mut self, id: u64, response: SocketResponse) -> Result<SocketResponse, String> {
+        if !response.errors.is_empty() {
+            return Ok(response);
         }
+        match self.owner(response.handle) {
+            Some(old) if old.state.contains(SocketState::DISCONNECTED) => old.give_up_handle(),
+            Some(_) => return Err("the response was another socket's; open it again".into()),
+            None => {}
+        }
+        if let Some(entry) = self.entries.get_mut(&id) {
+            entry.handle = Some(response.handle);
+            if self.held_loss {
+                entry.lose(io::ErrorKind::ConnectionAborted, LINE_LOSS);
+            }
+            entry.set_state(response.state);
+        }
+        Ok(response)
     }
 
-    /// Unconfirmed: an event on an unknown handle is a connection that the listener has accepted.
-    fn accept(&mut self, handle: u8) {
-        let Some(id) = self.adopt(handle) else { return };
-        match self.listener().filter(|listener| listener.accepted.len() < BACKLOG) {
-            Some(listener) => {
-                listener.accepted.push_back(id);
-                listener.wake();
-            }
-            None => self.abandon(id),
-        }
-    }
-
-    fn adopt(&mut self, handle: u8) -> Option<u64> {
-        let mut entry = Entry::new(Kind::Stream, None);
-        (entry.handle, entry.state) = (Some(handle), SocketState::CONNECTED);
-        self.add(entry).ok()
+    fn owner(&mut self, handle: u8) -> Option<&mut Entry> {
+        self.entries.values_mut().find(|entry| entry.handle == Some(handle))
     }
 
     fn listener(&mut self) -> Option<&mut Entry> {
