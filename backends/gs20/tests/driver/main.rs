@@ -1,0 +1,12 @@
+//! The driver, on the simulated module. The literal frames' CRCs were computed outside this crate.
+#![cfg(feature = "sim")]
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
+
+mod bench;
+mod cyclic;
+mod events;
+mod replay;
+mod setup;
+mod socket_faults;
+mod tcp;
+mod udp;
