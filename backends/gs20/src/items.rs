@@ -90,7 +90,10 @@ fn cut(layout: &Layout, room: usize) -> Vec<usize> {
             let last = Cost { wasteful: padding > (total / 8).max(3), padding, ..Cost::default() };
             let mut cost = best.get(end).map_or(last, |(cost, _)| *cost);
             cost.items += 1;
-            cost.split_signals += usize::from(signal_across(layout, end).is_some());
+            // A signal that is split already is no worse for another cut.
+            let split = signal_across(layout, end);
+            cost.split_signals +=
+                usize::from(split.is_some() && split != signal_across(layout, start));
             (cost, size)
         };
         let choice = SIZES
