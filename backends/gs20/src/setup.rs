@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use fieldbus_core::{Error, Result, channel::retry_for};
+use fieldbus_core::{Error, Result, channel::retry_for, link::Pin};
 use tokio::time::{Instant, sleep};
 
 use crate::{
@@ -52,8 +52,15 @@ pub(crate) async fn configure(client: &mut Client, config: &Config) -> Result<()
 
 pub(crate) async fn reset(client: &mut Client) -> Result<()> {
     client.channel.protocol_mut().forget();
-    for _ in 0..ATTEMPTS {
-        let answered = match client.call(Command::Reset).await {
+    for attempt in 1..=ATTEMPTS {
+        let by_pin = attempt == ATTEMPTS && client.channel.link().has_pin(Pin::Reset);
+        let outcome = if by_pin {
+            client.channel.lose_step();
+            client.channel.link_mut().pulse_reset().await
+        } else {
+            client.call(Command::Reset).await.map(drop)
+        };
+        let answered = match outcome {
             Err(error) if !error.is_transient() => return Err(error),
             outcome => outcome.is_ok(),
         };
@@ -65,7 +72,8 @@ pub(crate) async fn reset(client: &mut Client) -> Result<()> {
             match Instant::now() >= settled {
                 _ if is_blank(response) && answered => return Ok(()),
                 false if answered => sleep(LOOK_AGAIN).await,
-                true if answered && response.status.mode() < Mode::Pend => return Ok(()),
+                // A pin that is named but not connected "answers" too, so only a command counts.
+                true if answered && !by_pin && response.status.mode() < Mode::Pend => return Ok(()),
                 _ => break,
             }
         }

@@ -103,6 +103,13 @@ pub(crate) struct Endpoint {
     pub(crate) address: SocketAddrV4,
 }
 
+impl Endpoint {
+    /// Unconfirmed: a server gives no address of its own.
+    pub(crate) fn server(udp: bool, port: u16) -> Self {
+        Self { server: true, udp, address: SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, port) }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum SocketCommand {
     Open(Endpoint),

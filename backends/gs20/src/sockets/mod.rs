@@ -10,7 +10,7 @@ mod udp;
 
 use std::{
     io,
-    net::{Ipv4Addr, SocketAddrV4},
+    net::SocketAddrV4,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
 };
 
@@ -65,11 +65,7 @@ impl Sockets {
     /// # Errors
     /// If the module refuses the port, or has a listener already.
     pub async fn listen(&self, port: u16) -> io::Result<TcpListener> {
-        let endpoint = Endpoint {
-            server: true,
-            udp: false,
-            address: SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, port),
-        };
+        let endpoint = Endpoint::server(false, port);
         Ok(TcpListener { handle: Handle::open(self, Kind::Listener, endpoint).await? })
     }
 
@@ -87,11 +83,7 @@ impl Sockets {
     /// # Errors
     /// If the module refuses the port.
     pub async fn udp_bind(&self, port: u16) -> io::Result<UdpSocket> {
-        let endpoint = Endpoint {
-            server: true,
-            udp: true,
-            address: SocketAddrV4::new(Ipv4Addr::UNSPECIFIED, port),
-        };
+        let endpoint = Endpoint::server(true, port);
         Ok(UdpSocket { handle: Handle::open(self, Kind::Datagrams, endpoint).await? })
     }
 

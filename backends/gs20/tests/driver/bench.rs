@@ -58,13 +58,11 @@ impl Tap for Log {
     fn record(&self, _: &str, traffic: Traffic<'_>) {
         let Traffic::Sent(frame) = traffic else { return };
         let frame = Hex(frame).to_string();
-        self.traps.lock().unwrap().retain(|(start, simulator, direction, fault)| {
-            let sprung = frame.starts_with(start);
-            if sprung {
-                simulator.inject(*direction, *fault);
-            }
-            !sprung
-        });
+        let mut traps = self.traps.lock().unwrap();
+        if let Some(place) = traps.iter().position(|(start, ..)| frame.starts_with(start)) {
+            let (_, simulator, direction, fault) = traps.remove(place);
+            simulator.inject(direction, fault);
+        }
         self.sent.lock().unwrap().push((Instant::now(), frame));
     }
 }

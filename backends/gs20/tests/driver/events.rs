@@ -55,6 +55,19 @@ async fn unsolicited_frames_may_come_between_a_request_and_its_response() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_device_gives_the_events_until_it_reconnects() {
+    let bench = Bench::new();
+    let device = bench.device(profile("")).await;
+    let events =
+        device.with_module(|module: &mut Gs20| Box::pin(async move { Ok(module.events()) }));
+    let mut events = events.await.unwrap();
+    bench.sim.plc().disconnect();
+    assert_eq!(events.recv().await, Ok(ModuleEvent::PlcDisconnected));
+    bench.sim.power_cycle();
+    eventually(|| events.is_closed()).await;
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_slow_reader_is_told_what_it_missed() {
     let bench = Bench::quiet();
     let mut adapter = bench.started(&profile("")).await;

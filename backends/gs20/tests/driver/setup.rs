@@ -1,7 +1,7 @@
 use fieldbus_core::{
     Apply, Backend, Direction, Error, FieldbusAdapter, Origin, SettingAccess, Value, Verdict,
 };
-use fieldbus_gs20::{Gs20Backend, Mode, sim::SimulatedGs20};
+use fieldbus_gs20::{Gs20, Gs20Backend, Mode, sim::SimulatedGs20};
 use fieldbus_sim::WireFault;
 use tokio::time::{Instant, sleep};
 
@@ -179,6 +179,21 @@ async fn restart_resets_the_module() {
     assert_eq!(adapter.request_status().await.unwrap().status.mode(), Mode::Config);
     assert_eq!(adapter.network_address(), None);
     assert!(adapter.exchange(&[0; 16], &mut [0; 12]).await.unwrap_err().is_usage());
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_module_that_ignores_resets_needs_its_pin() {
+    for wired in [true, false] {
+        let bench = Bench::new();
+        let port = if wired { bench.port().with_modem_pins() } else { bench.port() };
+        let mut adapter = Gs20::new(port.open(Gs20Backend.lines()[0]).await.unwrap());
+        adapter.configure(&pump(), Apply::Write).await.unwrap();
+        (0..3).for_each(|_| bench.trap(RESET, Direction::ToModule, WireFault::LoseFrame));
+        match adapter.restart().await {
+            Ok(()) => assert!(wired && items(&bench).is_empty()),
+            Err(error) => assert!(!wired && matches!(error, Error::RestartNeeded(_)), "{error}"),
+        }
+    }
 }
 
 #[tokio::test(start_paused = true)]
