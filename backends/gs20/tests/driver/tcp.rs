@@ -122,7 +122,8 @@ async fn several_streams_work_at_once_and_take_turns() {
         expect(peer, &random_bytes(seed, 1280)).await;
         expect(stream, &random_bytes(!seed, 1280)).await;
     }
-    let handles: Vec<_> = bench.socket_commands().iter().map(|f| f[9..11].to_owned()).collect();
+    let handles: Vec<_> =
+        bench.socket_commands().iter().map(|f| f.split(' ').nth(3).unwrap().to_owned()).collect();
     assert_eq!(handles, ["01", "02", "03", "04"].repeat(10));
 }
 
