@@ -3,8 +3,8 @@ use std::time::Duration;
 use async_trait::async_trait;
 use fieldbus_core::{
     Address, Apply, Capabilities, Change, Effect, Error, FieldbusAdapter, Identity, Link, Origin,
-    Outcome, Profile, Reading, Result, Setting, Status, channel::Heard, profile::Connection,
-    text::parse_integer,
+    Outcome, Profile, Reading, Result, Setting, Status, channel::Heard, link::Pin,
+    profile::Connection, text::parse_integer,
 };
 use tokio::time::Instant;
 
@@ -12,7 +12,7 @@ use crate::{
     IoSizes, ModuleState, Stored, UpdateFlags,
     client::{Client, no_uart_speed, uart_index},
     command::{Command, Info},
-    configure::Storage,
+    configure::{Storage, buffer_ends_at},
     cycle::{Cycle, strobe_bit},
     liveness::Liveness,
     plan::{CAPABILITIES, Config, LARGEST_IMAGE, POLL_WATCHDOG},
@@ -198,7 +198,7 @@ impl FieldbusAdapter for XGate {
             ));
         }
         let mac_id = self.client.mac_id().await?;
-        self.cycle = Some(Cycle::new(config, *sizes, mac_id)?);
+        self.cycle = Some(Cycle::new(config, *sizes, mac_id));
         let strobe = config.connection == Connection::Strobe;
         let mask = if strobe { UpdateFlags::STROBE } else { UpdateFlags::DATA };
         self.life = Liveness::new(mask, config.watchdog);
@@ -245,7 +245,6 @@ impl FieldbusAdapter for XGate {
         self.client.channel.lose_step();
         self.storage.begin_factory_reset();
         self.client.call(Command::FactoryReset).await?;
-
         Ok(Outcome::new(vec![Change::new("all", None, "factory settings")], Effect::AfterRestart))
     }
 
@@ -258,6 +257,15 @@ impl FieldbusAdapter for XGate {
     }
 
     async fn check_readings(&mut self, apply: Apply) -> Result<Vec<Reading>> {
-        readings::check(&mut self.client, apply).await
+        // The check takes flags that the cycle will not see.
+        self.life.disturbed = true;
+        let sizes = self.client.sizes().await?;
+        let restart = apply == Apply::Write
+            && self.link().has_pin(Pin::Reset)
+            && buffer_ends_at(&mut self.client, sizes).await? == Some(false);
+        if restart {
+            self.restart().await?;
+        }
+        readings::check(&mut self.client, apply, restart).await
     }
 }

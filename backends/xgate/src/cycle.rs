@@ -19,7 +19,9 @@ const REFRESH: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
 pub(crate) struct Cycle {
-    pub(crate) plan: Plan,
+    plan: Plan,
+    /// The sizes that the offsets come from.
+    sizes: IoSizes,
     write_offset: u8,
     read_offset: u8,
     read_count: u8,
@@ -37,21 +39,15 @@ pub(crate) struct Cycle {
 }
 
 impl Cycle {
-    pub(crate) fn new(config: &Config, sizes: IoSizes, mac_id: u8) -> Result<Self> {
+    /// `sizes` are within the module's limits, so no area begins beyond offset 136.
+    pub(crate) fn new(config: &Config, sizes: IoSizes, mac_id: u8) -> Self {
         let offsets = sizes.offsets(config.connection);
-        let reachable = |offset: usize| {
-            u8::try_from(offset).map_err(|_| {
-                Error::DoesNotFit(format!(
-                    "with the sizes {sizes} the data begins beyond offset 255; make the unused \
-                     connections smaller"
-                ))
-            })
-        };
         let strobe = config.connection == Connection::Strobe;
-        Ok(Self {
+        Self {
             plan: config.plan.clone(),
-            write_offset: reachable(offsets.to_plc)?,
-            read_offset: reachable(offsets.from_plc)?,
+            sizes,
+            write_offset: offsets.to_plc as u8,
+            read_offset: offsets.from_plc as u8,
             read_count: config.sizes.from_plc * if strobe { 8 } else { 1 },
             scanned: strobe || config.connection == Connection::Poll,
             strobe_node: strobe.then_some(mac_id),
@@ -59,7 +55,7 @@ impl Cycle {
             cached: None,
             last_read: None,
             refreshed: Instant::now(),
-        })
+        }
     }
 
     pub(crate) async fn run(
@@ -70,9 +66,8 @@ impl Cycle {
         from_plc: &mut [u8],
     ) -> Result<Status> {
         self.plan.check_images(to_plc, from_plc)?;
-        if std::mem::take(&mut life.disturbed) || self.refreshed.elapsed() >= REFRESH {
-            (self.held, self.cached, self.refreshed) = (None, None, Instant::now());
-        }
+        life.disturbed |= self.refreshed.elapsed() >= REFRESH;
+        self.refresh_if_disturbed(client, life).await?;
         self.write(client, life, to_plc).await?;
 
         // A PLC that sent in the last cycle has probably sent again, so then the read comes first,
@@ -84,13 +79,16 @@ impl Cycle {
             life.read_flags(client).await?;
         }
         life.renew_old_flag(client).await?;
+        if life.is_alive() {
+            self.refresh_if_disturbed(client, life).await?;
+        }
         if life.is_alive()
             && self.read_count > 0
             && (self.cached.is_none() || life.news && !expecting)
         {
             let just_flagged = life.flagged();
             self.read(client, life, just_flagged).await?;
-            life.news |= just_flagged;
+            life.news |= just_flagged && self.scanned;
         }
         life.read_state_if_due(client).await?;
 
@@ -106,6 +104,34 @@ impl Cycle {
             _ => return Ok(State::Unknown.into()),
         }
         Ok(status)
+    }
+
+    /// Forgets both images, and checks the layout: a restart takes up whatever has been stored since
+    /// the start, and other sizes or another strobe node would make other bytes pass for the data.
+    async fn refresh_if_disturbed(
+        &mut self,
+        client: &mut Client,
+        life: &mut Liveness,
+    ) -> Result<()> {
+        if !life.disturbed {
+            return Ok(());
+        }
+        // Twice, since damage can pass the XOR once.
+        for _ in 0..2 {
+            let same = client.sizes().await? == self.sizes
+                && (self.strobe_node.is_none() || Some(client.mac_id().await?) == self.strobe_node);
+            life.audit(client);
+            if same {
+                (self.held, self.cached, self.refreshed) = (None, None, Instant::now());
+                life.disturbed = false;
+                return Ok(());
+            }
+        }
+        Err(Error::RestartNeeded(
+            "the XGate's I/O sizes or MAC ID have changed since it was started; configure it again \
+             and restart it"
+                .into(),
+        ))
     }
 
     /// Sends the span that differs in one frame, so that signals set together travel together.

@@ -11,6 +11,8 @@ use crate::{ModuleState, UpdateFlags, client::Client};
 /// A flag shows that the module is online. Without one, its state is read this often.
 const STATE_WITHOUT_FLAGS: Duration = Duration::from_millis(50);
 const STATE_WITH_FLAGS: Duration = Duration::from_secs(1);
+/// Shorter than the module's LED test alone, so that every restart interrupts a request.
+const LONGEST_PAUSE: Duration = Duration::from_millis(500);
 /// The pause between two looks at the flags while waiting for the PLC's next scan.
 const LOOK_AGAIN: Duration = Duration::from_millis(5);
 
@@ -106,9 +108,11 @@ impl Liveness {
         }
     }
 
-    /// When the flags must be read again for the next one to be worth something.
+    /// When the flags must be read again for the next one to be worth something, and for no
+    /// restart to go unseen.
     pub(crate) fn flags_due(&self) -> Option<Instant> {
-        Some(self.flags_read? + self.limit? / 3)
+        let pause = self.limit.map_or(LONGEST_PAUSE, |limit| LONGEST_PAUSE.min(limit / 3));
+        Some(self.flags_read? + pause)
     }
 
     pub(crate) async fn read_state(&mut self, client: &mut Client) -> Result<ModuleState> {

@@ -11,7 +11,12 @@ use crate::{
 
 const FLAG_READS: usize = 40;
 
-pub(crate) async fn check(client: &mut Client, apply: Apply) -> Result<Vec<Reading>> {
+/// `restarted` rules out stored sizes that are not yet active.
+pub(crate) async fn check(
+    client: &mut Client,
+    apply: Apply,
+    restarted: bool,
+) -> Result<Vec<Reading>> {
     Ok(vec![
         Reading::new(
             "uart-read-mode",
@@ -21,7 +26,7 @@ pub(crate) async fn check(client: &mut Client, apply: Apply) -> Result<Vec<Readi
         Reading::new(
             "areas-without-gaps",
             "the buffer is the strobe, poll and COS areas, end to end",
-            areas_without_gaps(client).await?,
+            areas_without_gaps(client, restarted).await?,
         ),
         Reading::new(
             "flags-clear-on-read",
@@ -47,13 +52,16 @@ async fn uart_read_mode(client: &mut Client) -> Result<Verdict> {
     })
 }
 
-async fn areas_without_gaps(client: &mut Client) -> Result<Verdict> {
+async fn areas_without_gaps(client: &mut Client, restarted: bool) -> Result<Verdict> {
     let sizes = client.sizes().await?;
     Ok(match buffer_ends_at(client, sizes).await? {
         Some(true) => Verdict::Confirmed,
-        Some(false) => Verdict::Contradicted(format!(
-            "the buffer does not end where the sizes {sizes} add up, unless a restart is pending"
-        )),
+        Some(false) if restarted => {
+            Verdict::Contradicted(format!("the buffer does not end where the sizes {sizes} add up"))
+        }
+        Some(false) => Verdict::NotChecked(
+            "needs a restart: the buffer does not fit the sizes, which may not be active yet",
+        ),
         None => Verdict::NotChecked("the buffer reaches offset 255, so its end shows nothing"),
     })
 }

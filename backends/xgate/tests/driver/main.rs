@@ -1,0 +1,12 @@
+//! The driver against the simulated module and against literal bytes, in paused time.
+#![cfg(feature = "sim")]
+#![allow(clippy::unwrap_used, clippy::panic, clippy::indexing_slicing)]
+
+mod bench;
+mod capture;
+mod configuration;
+mod connections;
+mod cycle;
+mod settings;
+mod uart;
+mod validity;
