@@ -23,12 +23,20 @@ pub struct Dn1022 {
     /// Whether the chip has it from this adapter. A chip found running may have another.
     written: bool,
     cycle: Cycle,
+    /// The application's parameters. Without them the PLC gets the profile's defaults.
+    parameters: Option<Parameters>,
 }
 
 impl Dn1022 {
     /// An adapter for the chip on `link`. Sends nothing.
     pub fn new(link: Link) -> Self {
-        Self { client: Client::new(link), config: None, written: false, cycle: Cycle::default() }
+        Self {
+            client: Client::new(link),
+            config: None,
+            written: false,
+            cycle: Cycle::default(),
+            parameters: None,
+        }
     }
 
     /// Which state the chip is in. Changes nothing.
@@ -190,12 +198,8 @@ impl FieldbusAdapter for Dn1022 {
 
     async fn start(&mut self) -> Result<()> {
         let config = self.config.as_ref().ok_or_else(Error::not_started)?;
-        if !config.parameters.is_empty() {
-            self.client
-                .callbacks
-                .parameters
-                .get_or_insert_with(|| Parameters::new(&config.profile));
-        }
+        let defaults = || (!config.parameters.is_empty()).then(|| Parameters::new(&config.profile));
+        self.client.callbacks.parameters = self.parameters.clone().or_else(defaults);
         match self.client.state().await? {
             ChipState::Config if self.written => self.client.go_to_run().await?,
             ChipState::Config => return Err(Error::not_started()),
@@ -220,7 +224,8 @@ impl FieldbusAdapter for Dn1022 {
     }
 
     fn serve_parameters(&mut self, parameters: Parameters) -> Result<()> {
-        self.client.callbacks.parameters = Some(parameters);
+        self.client.callbacks.parameters = Some(parameters.clone());
+        self.parameters = Some(parameters);
         Ok(())
     }
 

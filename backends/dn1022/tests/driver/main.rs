@@ -1,0 +1,10 @@
+//! The driver against the simulated chip and against literal bytes, in paused time.
+#![cfg(feature = "sim")]
+#![allow(clippy::unwrap_used, clippy::panic, clippy::indexing_slicing)]
+
+mod bench;
+mod capture;
+mod configuration;
+mod cycle;
+mod handshake;
+mod parameters;
