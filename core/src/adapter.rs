@@ -35,7 +35,8 @@ pub trait FieldbusAdapter: Any + Send {
     async fn status(&mut self) -> Result<Status>;
 
     /// Brings the module's settings in line with a profile, and remembers the profile for
-    /// [`start`](Self::start). A dry run writes nothing but also remembers it.
+    /// [`start`](Self::start). A dry run writes nothing; `start` may follow it only if it
+    /// found nothing to change.
     ///
     /// # Errors
     /// [`Error::DoesNotFit`] before any byte is written, if the module cannot carry the profile.

@@ -29,16 +29,17 @@ impl dyn FieldbusAdapter {
         self.restart().await?;
         if before.effect == Effect::AfterRestart {
             let mut changes = before.changes;
-            let mut left = self.configure(profile, Apply::DryRun).await?.changes;
+            let mut left = self.configure(profile, Apply::DryRun).await?;
             // The restart may have brought up a setting that someone else had stored. One that was
             // just written is not written again: that would wear the storage and change nothing.
-            if left.iter().any(|new| changes.iter().all(|old| old.setting != new.setting)) {
+            if left.changes.iter().any(|new| changes.iter().all(|old| old.setting != new.setting)) {
                 changes.extend(self.configure(profile, Apply::Write).await?.changes);
                 self.restart().await?;
-                left = self.configure(profile, Apply::DryRun).await?.changes;
+                left = self.configure(profile, Apply::DryRun).await?;
             }
-            return match left.as_slice() {
-                [] => Ok(Outcome::new(changes, Effect::Active)),
+            return match left.changes.as_slice() {
+[] if left.effect == Effect::Active => Ok(Outcome::new(changes, Effect::Active)),
+[] => Err(Error::RestartNeeded("the module still runs with its old settings; check the wiring of its reset pin, or switch it off and on".into())),
                 left => Err(Error::Overridden(not_in_effect(left))),
             };
         }

@@ -35,11 +35,12 @@ type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
 fn main() -> Result {
     let benchmarks = [
         ("paced", paced::run as fn() -> Result),
-        ("bytes", bytes::run),
         ("round_trip", round_trip::run),
         ("period", period::run),
         ("ack", ack::run),
         ("scale", scale::run),
+        // Last, because tokio's clock is slower for good once it has been paused.
+        ("bytes", bytes::run),
         ("allocations", allocations::run),
     ];
     let arguments: Vec<String> = std::env::args().skip(1).collect();

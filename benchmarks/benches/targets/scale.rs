@@ -1,5 +1,4 @@
-//! CPU and heap for each of 6 and of 64 devices at 10 ms. Both include the simulated modules, and
-//! the backends take turns.
+//! CPU and heap for each of 6 and of 64 devices at 10 ms. Both include the simulated modules.
 
 use std::time::{Duration, Instant};
 
@@ -12,25 +11,27 @@ use crate::{
     subject::{self, BACKENDS},
 };
 
-const MEASURED: Duration = Duration::from_secs(10);
+const MEASURED: Duration = Duration::from_secs(5);
 
 pub(crate) fn run() -> Result {
-    println!("| devices | cycles a second, each | CPU each | heap each |");
-    // The first device also starts the thread that all of them share.
-    measure(1, Duration::ZERO)?;
-    let (few, many) = (measure(6, MEASURED)?, measure(64, MEASURED)?);
-    println!("CPU no higher at 64: {}", verdict(many.0, few.0));
-    println!("heap no higher at 64: {}", verdict(many.1, few.1));
-    println!("heap under 256 KB: {}", verdict(many.1.max(few.1), 256.0));
+    println!("| backend | devices | cycles a second, each | CPU each | heap each |");
+    for backend in BACKENDS {
+        // The first device also starts the thread that all of them share.
+        measure(backend, 1, Duration::ZERO)?;
+        let (few, many) = (measure(backend, 6, MEASURED)?, measure(backend, 64, MEASURED)?);
+        let (cpu, heap, size) =
+            (verdict(many.0, few.0), verdict(many.1, few.1), verdict(many.1.max(few.1), 256.0));
+        println!("no higher at 64: CPU {cpu}, heap {heap}; under 256 KB: {size}");
+    }
     Ok(())
 }
 
 /// The percent of a core and the kilobytes for each device.
-fn measure(count: usize, time: Duration) -> Result<(f64, f64)> {
+fn measure(backend: &str, count: usize, time: Duration) -> Result<(f64, f64)> {
     let (runtime, profile) = (subject::runtime(false)?, subject::profile(8, "")?);
     let heap_before = live_heap();
     let mut devices = Vec::with_capacity(count);
-    for backend in BACKENDS.iter().cycle().take(count) {
+    for _ in 0..count {
         let (port, _) = subject::simulated(backend)?;
         devices.push(runtime.block_on(subject::running(Device::builder(
             registry(),
@@ -46,7 +47,7 @@ fn measure(count: usize, time: Duration) -> Result<(f64, f64)> {
     let heap = (live_heap() - heap_before) / 1000.0 / count as f64;
     if !time.is_zero() {
         let rate = (cycles() - cycles_before) as f64 / device_seconds;
-        println!("| {count} | {rate:.1} | {cpu:.3}% | {heap:.1} KB |");
+        println!("| {backend} | {count} | {rate:.1} | {cpu:.3}% | {heap:.3} KB |");
     }
     for device in devices {
         runtime.block_on(device.close());

@@ -10,6 +10,9 @@ use crate::{Error, Link, Result};
 /// Frames looked at after a deadline has passed: what was already waiting, but not endless noise.
 const LATE_FRAMES: u32 = 64;
 
+/// A small part of one byte's wire time. No time at all is a paused clock, which says nothing.
+const JUST_NOW: Duration = Duration::from_micros(10);
+
 pub(super) enum Attempt<T> {
     Reply(T),
     /// The frame fits, but came before the request can have crossed the wire: it is a duplicate.
@@ -69,6 +72,12 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
         name: &'static str,
         watch_int: bool,
     ) -> Result<bool> {
+        // Another look this soon after the last would find the same, and costs a system call.
+        let just_looked =
+            (Duration::from_nanos(1)..JUST_NOW).contains(&self.framer.last_received.elapsed());
+        if self.in_step && just_looked && self.framer.rest().is_empty() {
+            return Ok(true);
+        }
         for _ in 0..LATE_FRAMES {
             match self.framer.next(self.framer.last_received, watch_int).await? {
                 Incoming::Interrupt => return Ok(false),
@@ -161,8 +170,9 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
     async fn open_window(&mut self, request: Request<'_>) -> Result<Window> {
         // Cleared first, so that a future dropped from here on leaves the channel out of step.
         self.in_step = false;
-        let earlier = self.framer.sending_until.saturating_duration_since(Instant::now());
+        let busy_until = self.framer.sending_until;
         let sent = self.framer.send(request.frame).await?;
+        let earlier = busy_until.saturating_duration_since(sent);
         let link = self.link();
         let wire = link.line().wire_time(request.frame.len() + request.reply_size);
         Ok(Window {
@@ -204,7 +214,7 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
 
     fn came_too_fast(&self, window: &Window) -> bool {
         // A tenth is left for the tolerance of the two clocks.
-        let earliest = |bytes| window.sent + self.link().line().wire_time(bytes).mul_f32(0.9);
+        let earliest = |bytes| window.sent + self.link().line().wire_time(9 * bytes) / 10;
         let began_early = |first| !P::FULL_DUPLEX && first < earliest(window.request_size);
         self.framer.last_received < earliest(window.request_size + self.framer.frame().len())
             || self.framer.first_received.is_some_and(began_early)
