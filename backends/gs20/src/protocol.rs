@@ -106,6 +106,7 @@ fn fence_handle(turn: bool) -> u8 {
 impl Protocol for Gs20Protocol {
     const LONGEST_FRAME: usize = 3 + LONGEST_PAYLOAD + CRC_SIZE;
     const FULL_DUPLEX: bool = true;
+    const FENCE_UNCONFIRMED: bool = true;
 
     fn scan(&self, bytes: &[u8]) -> Scan {
         if !matches!(

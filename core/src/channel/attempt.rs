@@ -20,6 +20,14 @@ pub(super) enum Attempt<T> {
     Interrupted,
 }
 
+/// What is known of the module's answers to fences.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Fences {
+    Untried,
+    LastIgnored,
+    Answered,
+}
+
 /// The time that one request has for its reply.
 struct Window {
     name: &'static str,
@@ -95,6 +103,10 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
         if !self.settle(name, longest_frame, watch_int).await? {
             return Ok(false);
         }
+        if P::FENCE_UNCONFIRMED && self.fences == Fences::LastIgnored {
+            self.fences = Fences::Untried;
+            return Ok(true);
+        }
         let mut fence = std::mem::take(&mut self.fence);
         fence.clear();
         self.fence_turn = !self.fence_turn;
@@ -103,6 +115,13 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
             None => Ok(true),
         };
         self.fence = fence;
+        match passed {
+            Ok(true) => self.fences = Fences::Answered,
+            Err(Error::Timeout { .. }) if self.fences == Fences::Untried => {
+                self.fences = Fences::LastIgnored
+            }
+            _ => {}
+        }
         passed
     }
 

@@ -15,7 +15,7 @@ use tokio::time::Instant;
 
 pub use self::protocol::{Protocol, Request, Scan};
 use self::{
-    attempt::Attempt,
+    attempt::{Attempt, Fences},
     framer::{Framer, Incoming},
 };
 use crate::{BoxFuture, Error, Link, Result, link::Wake};
@@ -43,6 +43,7 @@ pub struct Channel<P, L = Link> {
     framer: Framer<P, L>,
     in_step: bool,
     fence_turn: bool,
+    fences: Fences,
     fence: Vec<u8>,
     /// Whether bytes take their wire time, which on a pseudo-terminal they do not.
     paced: bool,
@@ -57,6 +58,7 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
             framer,
             in_step: false,
             fence_turn: false,
+            fences: Fences::Untried,
             fence: Vec::new(),
             paced: true,
             upsets: 0,

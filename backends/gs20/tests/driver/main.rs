@@ -5,6 +5,7 @@
 mod bench;
 mod cyclic;
 mod events;
+mod fence;
 mod replay;
 mod setup;
 mod socket_faults;
