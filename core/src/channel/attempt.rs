@@ -15,7 +15,7 @@ const JUST_NOW: Duration = Duration::from_micros(10);
 
 pub(super) enum Attempt<T> {
     Reply(T),
-    /// The frame fits, but came before the request can have crossed the wire: it is a duplicate.
+    /// The only reply came faster than the wire allows. To be sure, the request is sent again.
     TooFast,
     Interrupted,
 }
@@ -47,9 +47,24 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
         watch_int: bool,
     ) -> Result<Attempt<T>> {
         let mut window = self.open_window(request).await?;
-        let mut clean = true;
+        let (mut clean, mut early) = (true, None);
         loop {
-            let problem = match self.next_within(&mut window, watch_int).await? {
+            let incoming = match (self.next_within(&mut window, watch_int).await, early.take()) {
+                // Nothing followed, so it was no duplicate: this port is faster than its wire.
+                (Err(Error::Timeout { .. }), Some(reply)) if clean => {
+                    self.paced = false;
+                    return Ok(if request.repeatable {
+                        Attempt::TooFast
+                    } else {
+                        Attempt::Reply(reply)
+                    });
+                }
+                (incoming, kept) => {
+                    early = kept;
+                    self.count_timeout(incoming)?
+                }
+            };
+            let problem = match incoming {
                 Incoming::Interrupt => return Ok(Attempt::Interrupted),
                 Incoming::Junk if P::FULL_DUPLEX => {
                     self.link_mut().counters.bad_frames += u64::from(std::mem::take(&mut clean));
@@ -59,10 +74,13 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
                     None => "an unexpected frame",
                     // An inserted byte can leave a good check, and the real one behind it.
                     Some(_) if !P::FULL_DUPLEX && !self.framer.rest().is_empty() => "extra bytes",
-                    Some(_) if self.paced && request.repeatable && self.came_too_fast(&window) => {
-                        return Ok(Attempt::TooFast);
+                    // A duplicate of the last reply comes before this request has crossed the wire.
+                    Some(reply) if self.paced && self.came_too_fast(&window) => {
+                        (early, self.framer.first_received) = (Some(reply), None);
+                        continue;
                     }
                     Some(reply) => {
+                        self.link_mut().counters.bad_frames += u64::from(early.is_some());
                         self.in_step = clean;
                         return Ok(Attempt::Reply(reply));
                     }
@@ -72,6 +90,12 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
             self.link_mut().counters.bad_frames += 1;
             return Err(Error::garbled(request.name, problem));
         }
+    }
+
+    fn count_timeout(&mut self, outcome: Result<Incoming>) -> Result<Incoming> {
+        self.link_mut().counters.timeouts +=
+            u64::from(matches!(outcome, Err(Error::Timeout { .. })));
+        outcome
     }
 
     /// Makes sure that no reply is outstanding. `false` if INT became active first.
@@ -164,7 +188,8 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
     async fn pass_fence(&mut self, fence: Request<'_>, watch_int: bool) -> Result<bool> {
         let mut window = self.open_window(fence).await?;
         loop {
-            match self.next_within(&mut window, watch_int).await? {
+            let incoming = self.next_within(&mut window, watch_int).await;
+            match self.count_timeout(incoming)? {
                 Incoming::Interrupt => return Ok(false),
                 Incoming::Junk if P::FULL_DUPLEX => {}
                 Incoming::Frame => {
@@ -215,7 +240,6 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
                 _ => window.late_frames > LATE_FRAMES,
             };
             if closed {
-                self.link_mut().counters.timeouts += 1;
                 return Err(Error::timeout(window.name, deadline - window.sent));
             }
             if !matches!(incoming, Incoming::Unsolicited | Incoming::Deadline) {

@@ -22,8 +22,6 @@ use crate::{BoxFuture, Error, Link, Result, link::Wake};
 
 /// Tries of a repeatable request. More would only delay the news that the module has gone.
 const ATTEMPTS: u32 = 2;
-/// Further tries for replies that came too fast, which may only show that the line is not paced.
-const HASTY_ATTEMPTS: u32 = 3;
 
 /// What ended a [`Channel::listen`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -216,7 +214,7 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
         parse: &(impl Fn(&[u8]) -> Option<T> + Sync),
         watch_int: bool,
     ) -> Result<Option<T>> {
-        let (mut failures, mut hasty) = (0, 0);
+        let mut failures = 0;
         loop {
             // Until the fence is passed the request has not been sent, so even `once` may go on.
             let (error, may_repeat) = match self.get_in_step(request.name, watch_int).await {
@@ -225,11 +223,8 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
                 Ok(true) => match self.attempt(request, parse, watch_int).await {
                     Ok(Attempt::Reply(reply)) => return Ok(Some(reply)),
                     Ok(Attempt::Interrupted) => return Ok(None),
-                    Ok(Attempt::TooFast) if hasty < HASTY_ATTEMPTS => {
-                        hasty += 1;
-                        continue;
-                    }
-                    Ok(Attempt::TooFast) => (Error::garbled(request.name, "an old frame"), true),
+                    // This happens once: the line no longer counts as paced.
+                    Ok(Attempt::TooFast) => continue,
                     Err(error) => (error, request.repeatable),
                 },
             };
