@@ -111,7 +111,7 @@ async fn invalid_data_and_a_lost_link_are_said_in_words() {
     rig.wait(1).await;
     rig.simulator.plc().disconnect();
     rig.wait(5).await;
-    rig.shows(&["Link up", "waiting for PLC", "INVALID, last 4 s ago", "setpoint 42 INVALID"]);
+    rig.shows(&["Link up", "PLC not connected", "INVALID, last 4 s ago", "setpoint 42 INVALID"]);
 
     rig.simulator.unplug();
     rig.wait(2).await;

@@ -33,7 +33,10 @@ pub(super) fn header(frame: &mut Frame<'_>, area: Rect, app: &App) {
     let (link, plc) = match status.state {
         State::Running => (Span::styled("up", GOOD), Span::styled("running", GOOD)),
         state if link_is_up(state) => {
-            let words = state.to_string().replace("PLC idle", "idle");
+            let words = state
+                .to_string()
+                .replace("PLC idle", "idle")
+                .replace("waiting for PLC", "not connected");
             let room = usize::from(area.width).saturating_sub("Link up   PLC ".len());
             (Span::styled("up", GOOD), Span::styled(cut(&words, room), ALARM))
         }
