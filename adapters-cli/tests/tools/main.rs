@@ -14,7 +14,7 @@ use std::{
 use serde_json::Value;
 
 const BACKENDS: [&str; 3] = ["xgate", "dn1022", "gs20"];
-const PUMP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../backends/all/examples/pump.toml");
+const PUMP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src/commands/pump.toml");
 
 #[derive(Debug)]
 struct Outcome {

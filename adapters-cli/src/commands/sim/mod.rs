@@ -4,7 +4,6 @@ mod command;
 mod controls;
 mod module;
 mod server;
-mod tap;
 mod watch;
 
 use std::{net::SocketAddr, path::PathBuf, sync::Arc, time::Duration};
@@ -13,11 +12,12 @@ use clap::ArgGroup;
 use fieldbus_adapters::{
     Plan, Profile,
     link::Connector,
+    sim::serve::Tapped,
     sim::{Condition, Counters, FaultPlan, WireFault},
 };
 use serde_json::json;
 
-use self::{controls::Controls, server::Server, tap::Tapped};
+use self::{controls::Controls, server::Server};
 use crate::{
     Context, Failure, Result,
     args::{self, Assignment},
@@ -110,7 +110,7 @@ pub(crate) async fn run(args: Args, context: &Context) -> Result {
 
     let mut connector: Arc<dyn Connector> = Arc::new(simulator.clone());
     if let Some(recorder) = context.recorder()? {
-        connector = Arc::new(Tapped::new(connector, recorder, format!("sim:{}", backend.name())));
+        connector = Arc::new(Tapped::new(format!("sim:{}", backend.name()), connector, recorder));
     }
     let mut server = match (args.listen, &args.pty) {
         (Some(address), _) => Server::listen(address, connector, context).await?,

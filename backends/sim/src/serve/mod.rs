@@ -13,7 +13,8 @@ mod pty_link;
 mod pty_session;
 mod rfc2217;
 mod rfc2217_session;
+mod tapped;
 
 #[cfg(unix)]
 pub use self::pty::PtyServer;
-pub use self::rfc2217::Rfc2217Server;
+pub use self::{rfc2217::Rfc2217Server, tapped::Tapped};

@@ -1,5 +1,3 @@
-//! `--capture` at the module's end of the line, where there is no `Link` to tap.
-
 use std::{
     io,
     pin::Pin,
@@ -8,22 +6,26 @@ use std::{
 };
 
 use async_trait::async_trait;
-use fieldbus_adapters::{
+use fieldbus_core::{
     LineSettings, Result,
     link::{self, Connector, ModemInputs, ModemOutput, Tap, Traffic, Transport},
 };
 use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 
+/// A connector that shows a [`Tap`] its traffic, for a server, which has no `Link` to tap.
+///
+/// The traffic is named from the host's side, with INT on CTS, ACK on RTS and reset on DTR.
 #[derive(Clone, Debug)]
-pub(super) struct Tapped {
+pub struct Tapped {
     inner: Arc<dyn Connector>,
     tap: Arc<dyn Tap>,
     name: String,
 }
 
 impl Tapped {
-    pub(super) fn new(inner: Arc<dyn Connector>, tap: Arc<dyn Tap>, name: String) -> Self {
-        Self { inner, tap, name }
+    /// Reports all that passes through `inner` to `tap`, as the traffic of the port `name`.
+    pub fn new(name: impl Into<String>, inner: Arc<dyn Connector>, tap: Arc<dyn Tap>) -> Self {
+        Self { inner, tap, name: name.into() }
     }
 
     fn record(&self, traffic: Traffic<'_>) {
