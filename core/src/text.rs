@@ -66,6 +66,24 @@ pub fn printable(text: &str) -> Cow<'_, str> {
     text.chars().map(escape).collect::<String>().into()
 }
 
+/// Shows text from a wire in double quotes, [`printable`] whatever its bytes.
+pub fn quoted(bytes: &[u8]) -> String {
+    format!("\"{}\"", printable(&String::from_utf8_lossy(bytes)))
+}
+
+/// The names of the flags that are set, with spaces between them, or else `if_none`.
+///
+/// ```
+/// use fieldbus_core::{link::ModemInputs, text::flag_names};
+///
+/// assert_eq!(flag_names(ModemInputs::CTS | ModemInputs::DSR, "none"), "CTS DSR");
+/// assert_eq!(flag_names(ModemInputs::empty(), "none"), "none");
+/// ```
+pub fn flag_names(flags: impl bitflags::Flags, if_none: &str) -> String {
+    let names: Vec<_> = flags.iter_names().map(|(name, _)| name).collect();
+    if names.is_empty() { if_none.to_owned() } else { names.join(" ") }
+}
+
 /// The remedy for an unknown word: the nearest known one, or else the list of them.
 pub fn suggest<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     const LISTED: usize = 24;
@@ -104,6 +122,7 @@ mod tests {
     #[test]
     fn terminal_controls_are_escaped() {
         assert_eq!(printable("a\x1b[2J\u{202e}泵"), "a\\u{1b}[2J\\u{202e}泵");
+        assert_eq!(quoted(b"a\n\xff"), "\"a\\n\u{fffd}\"");
     }
 
     #[test]

@@ -9,6 +9,7 @@ use crate::{
     ChipState, NetworkStatus,
     client::Client,
     command::{Command, Reply, bit_rate},
+    configure,
     cycle::Cycle,
     plan::{CAPABILITIES, Config},
     readings, settings,
@@ -113,20 +114,6 @@ impl Dn1022 {
         self.client.stop();
         (self.written, self.cycle) = (false, Cycle::default());
     }
-
-    /// A hiccup between two commands may have been a restart, so then all are sent again.
-    async fn write(&mut self, config: &Config) -> Result<()> {
-        for _ in 0..3 {
-            let upsets = self.client.channel.upsets();
-            for command in config.commands() {
-                self.client.set(command).await?;
-            }
-            if self.client.channel.upsets() == upsets {
-                return Ok(());
-            }
-        }
-        Err(Error::garbled("the configuration", "repeated damage"))
-    }
 }
 
 #[async_trait]
@@ -186,7 +173,7 @@ impl FieldbusAdapter for Dn1022 {
         };
         if apply == Apply::Write && state == ChipState::Config {
             self.forget();
-            self.write(&config).await?;
+            configure::write(&mut self.client, &config).await?;
             (self.config, self.written) = (Some(config), true);
         } else if !unchanged && (apply == Apply::Write || self.started().is_err() && !self.written)
         {

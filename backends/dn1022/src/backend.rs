@@ -7,8 +7,8 @@ use fieldbus_core::{
 use crate::{
     Dn1022,
     command::{Command, PROBE, Reply},
-    frame::Dn1022Protocol,
     plan::{CAPABILITIES, Config, NAME},
+    protocol::Dn1022Protocol,
 };
 
 pub(crate) const SILENT_BUS: &str = "A DN-1022 set to the automatic bit rate does not answer at all \

@@ -11,7 +11,8 @@ use tokio::time::Instant;
 
 use crate::{
     command::{Answer, READ_PARAMETER, Reply, WRITE_PARAMETER},
-    frame::{Bytes, Dn1022Protocol},
+    frame::Bytes,
+    protocol::Dn1022Protocol,
 };
 
 /// On top of two bytes' wire time: how long a byte left over from a damaged request may take.

@@ -13,7 +13,7 @@ use crate::{
     ChipState,
     callback::Callbacks,
     command::{BAD_CHECK, Command, Reply, WRONG_LENGTH, reason},
-    frame::Dn1022Protocol,
+    protocol::Dn1022Protocol,
 };
 
 const START_UP: Duration = Duration::from_secs(3);

@@ -264,7 +264,7 @@ mod tests {
     };
 
     use super::*;
-    use crate::frame::Dn1022Protocol;
+    use crate::protocol::Dn1022Protocol;
 
     #[test]
     fn every_example_of_the_manual_is_sent_and_understood() {

@@ -2,7 +2,7 @@
 
 use fieldbus_core::{
     Decoded, Direction,
-    text::{Hex, printable},
+    text::{Hex, flag_names, quoted},
 };
 
 use crate::{
@@ -53,8 +53,7 @@ fn from_chip(bytes: &[u8]) -> Option<Decoded> {
             decoded.field("data", data.len(), Hex(data));
         }
         Reply::DataAndStatus(data, status) => {
-            let names: Vec<_> = status.iter_names().map(|(name, _)| name).collect();
-            let names = if names.is_empty() { "no connection".into() } else { names.join(" ") };
+            let names = flag_names(status, "no connection");
             decoded = begin(reply_to()?, length);
             decoded.field("data", data.len(), Hex(data)).field("status", 2, names);
         }
@@ -92,11 +91,7 @@ fn from_host(bytes: &[u8]) -> Option<Decoded> {
                 .field("licence", 4, format!("{:#010x}", u32::from_le_bytes([*l0, *l1, *l2, *l3])))
                 .field("version", 2, format!("{major}.{minor}"))
                 .field("name length", 1, size)
-                .field(
-                    "name",
-                    name.len(),
-                    format!("\"{}\"", printable(&String::from_utf8_lossy(name))),
-                )
+                .field("name", name.len(), quoted(name))
         }
         (CONNECTION, [mac_id, rate, to_plc, from_plc]) => decoded
             .field("MAC ID", 1, mac_id)

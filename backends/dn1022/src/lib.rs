@@ -16,10 +16,12 @@ mod backend;
 mod callback;
 mod client;
 mod command;
+mod configure;
 mod cycle;
 mod decode;
 mod frame;
 mod plan;
+mod protocol;
 mod readings;
 mod settings;
 #[cfg(feature = "sim")]

@@ -5,7 +5,7 @@
 use std::time::Duration;
 
 use fieldbus_core::{profile::Connection, text::parse_hex};
-use fieldbus_dn1022::sim::{ChipState, Configuration, Counts, SimulatedDn1022};
+use fieldbus_dn1022::sim::{ChipState, Configuration, Counters, SimulatedDn1022};
 use fieldbus_sim::{Cable, PendingRequest, PlcError, Rig};
 
 /// UINT read-write, USINT read-write, REAL read-only.
@@ -40,13 +40,13 @@ fn configuration(rig: &Rig) -> Configuration {
     chip(rig, |chip| chip.configuration().clone())
 }
 
-fn counts(rig: &Rig) -> Counts {
-    chip(rig, SimulatedDn1022::counts)
+fn counters(rig: &Rig) -> Counters {
+    chip(rig, SimulatedDn1022::counters)
 }
 
 /// INT while sending, while waiting and between exchanges, then the violations.
 fn races(rig: &Rig) -> [u64; 4] {
-    let seen = counts(rig);
+    let seen = counters(rig);
     [seen.int_while_sending, seen.int_while_waiting, seen.int_between_exchanges, seen.violations]
 }
 
@@ -57,7 +57,7 @@ fn expect(rig: &mut Rig, request: &str, reply: &str) {
 
 #[track_caller]
 fn expect_answer(request: &PendingRequest, expected: Result<&str, u16>) {
-    let answer = request.poll().unwrap().map_err(|error| match error {
+    let answer = request.try_answer().unwrap().map_err(|error| match error {
         PlcError::Refused(code) => code,
         other => panic!("{other}"),
     });
@@ -288,7 +288,7 @@ fn some_requests_never_reach_the_host() {
     ] {
         expect_answer(&rig.plc().start_request(number, write), answer);
     }
-    assert_eq!(counts(&rig), Counts::default());
+    assert_eq!(counters(&rig), Counters::default());
     let unconfigured = Rig::new(SimulatedDn1022::default());
     expect_answer(&unconfigured.plc().start_request(3, None), Err(0x02));
 }
@@ -332,7 +332,7 @@ fn every_other_request_is_forwarded_and_its_answer_checked() {
 fn extended_mode_takes_values_of_1_2_or_4_bytes() {
     let mut rig = started(SimulatedDn1022::default(), "21 02 fd 20");
     for value in ["01", "01 02", "01 02 03 04", "01 02 03"] {
-        assert_eq!(counts(&rig).violations, 0);
+        assert_eq!(counters(&rig).violations, 0);
         let request = rig.plc().start_request(255, None);
         acknowledge(&mut rig, "0e 02 ff 0f");
         expect(&mut rig, &framed(&format!("8e ff {value}")), "");
@@ -370,7 +370,7 @@ fn int_while_waiting_drops_the_reply() {
     assert_eq!(rig.plc().inputs(), Some(hex("00 00")));
 
     expect(&mut rig, &format!("{EXCHANGE} {EXCHANGE}"), EXCHANGE_REPLY);
-    assert_eq!(counts(&rig).violations, 1);
+    assert_eq!(counters(&rig).violations, 1);
 }
 
 #[test]
@@ -401,7 +401,7 @@ fn no_ack_within_100_ms_is_resource_unavailable() {
     assert_eq!((rig.wait(ms(99)), rig.int()), (hex(""), true));
     assert_eq!((rig.wait(ms(2)), rig.int()), (hex(""), false));
     expect_answer(&request, Err(0x02));
-    assert_eq!(counts(&rig).missed_acks, 1);
+    assert_eq!(counters(&rig).missed_acks, 1);
     rig.set_ack(true);
     expect(&mut rig, EXCHANGE, EXCHANGE_REPLY);
 }
@@ -412,11 +412,11 @@ fn a_missing_answer_closes_the_callback() {
     let request = rig.plc().start_request(3, None);
     acknowledge(&mut rig, READ_3);
     rig.wait(ms(99));
-    assert!(request.poll().is_none());
+    assert!(request.try_answer().is_none());
     rig.wait(ms(3));
     expect_answer(&request, Err(0x02));
     expect(&mut rig, ANSWER_513, "94 01 95");
-    assert_eq!(counts(&rig).violations, 2);
+    assert_eq!(counters(&rig).violations, 2);
     expect(&mut rig, EXCHANGE, EXCHANGE_REPLY);
 }
 
@@ -428,7 +428,7 @@ fn int_waits_for_the_release_of_ack() {
     assert_eq!(rig.wait(ms(1)), hex(READ_3));
     expect(&mut rig, ANSWER_513, "");
     expect_answer(&first, Ok("01 02"));
-    assert_eq!((rig.int(), counts(&rig).violations), (false, 1));
+    assert_eq!((rig.int(), counters(&rig).violations), (false, 1));
     rig.set_ack(false);
     acknowledge(&mut rig, "0e 02 04 14");
     expect(&mut rig, "8e 03 04 2a bf", "");
@@ -461,7 +461,7 @@ fn noise_never_wedges_it() {
         rig.send(&(0..random.usize(..300)).map(|_| random.u8(..)).collect::<Vec<_>>());
         rig.wait(ms(300));
         rig.set_ack(false);
-        assert!(request.poll().is_some());
+        assert!(request.try_answer().is_some());
         expect(&mut rig, EXCHANGE, EXCHANGE_REPLY);
     }
 }

@@ -11,9 +11,10 @@ use crate::{
     Mode, ModuleEvent, NetworkAddress, Response, Sockets,
     client::Client,
     command::Command,
+    configure,
     cycle::{self, Cycle},
     plan::{CAPABILITIES, Config},
-    readings, settings, setup,
+    readings, settings,
 };
 
 /// An event can be lost, so even an idle host asks for the status this often.
@@ -114,7 +115,7 @@ impl FieldbusAdapter for Gs20 {
         let changes = Change::all(settings::list(Some(&config), None, self.link().line().baud));
         if apply == Apply::Write {
             (self.config, self.cycle) = (None, Cycle::default());
-            setup::configure(&mut self.client, &config).await?;
+            configure::configure(&mut self.client, &config).await?;
             self.sockets().table().chunk = config.socket_chunk;
             self.config = Some(config);
         }
@@ -122,7 +123,8 @@ impl FieldbusAdapter for Gs20 {
     }
 
     async fn start(&mut self) -> Result<()> {
-        setup::start(&mut self.client, self.config.as_ref().ok_or_else(Error::not_started)?).await
+        configure::start(&mut self.client, self.config.as_ref().ok_or_else(Error::not_started)?)
+            .await
     }
 
     async fn exchange(&mut self, to_plc: &[u8], from_plc: &mut [u8]) -> Result<Status> {
@@ -168,7 +170,7 @@ impl FieldbusAdapter for Gs20 {
 
     async fn restart(&mut self) -> Result<()> {
         (self.config, self.cycle) = (None, Cycle::default());
-        setup::reset(&mut self.client).await
+        configure::reset(&mut self.client).await
     }
 
     async fn check_readings(&mut self, apply: Apply) -> Result<Vec<Reading>> {

@@ -4,7 +4,7 @@ use std::net::Ipv4Addr;
 
 use fieldbus_core::{
     Decoded, Direction, MacAddress,
-    text::{Hex, printable},
+    text::{Hex, flag_names, quoted},
 };
 
 use crate::{
@@ -32,16 +32,11 @@ pub(crate) fn decode(direction: Direction, bytes: &[u8]) -> Option<Decoded> {
     Some(decoded.checked(&frame.crc, &frame.right_crc()))
 }
 
-fn names<T>(flags: impl Iterator<Item = (&'static str, T)>) -> String {
-    let names: Vec<_> = flags.map(|(name, _)| name).collect();
-    if names.is_empty() { "none".into() } else { names.join(" ") }
-}
-
 fn response(decoded: &mut Decoded, Response { status, errors, protocol, version }: Response) {
     let buses = ["unknown", "PROFIBUS", "PROFINET", "EtherNet/IP", "Modbus/TCP"];
-    let flags = status.iter_names().map(|(name, _)| format!(" {name}")).collect::<String>();
+    let mode_and_flags = format!("{:?} {}", status.mode(), flag_names(status, ""));
     decoded
-        .field("status", 2, format!("{:?}{flags}", status.mode()))
+        .field("status", 2, mode_and_flags.trim_end())
         .field("errors", 2, errors)
         .field("protocol", 1, buses.get(usize::from(protocol)).unwrap_or(&"unknown"))
         .field("version", 1, version);
@@ -64,11 +59,7 @@ fn bus(decoded: &mut Decoded, id: u8, payload: &[u8]) -> Option<()> {
             {
                 decoded.field(name, 4, Ipv4Addr::from(*address));
             }
-            decoded.field(
-                "name",
-                name.len(),
-                format!("\"{}\"", printable(&String::from_utf8_lossy(name))),
-            )
+            decoded.field("name", name.len(), quoted(name))
         }
         (MAC_ADDRESS, _) => decoded.field("address", 6, MacAddress(payload.try_into().ok()?)),
         (SERIAL_NUMBER, _) => {
@@ -102,7 +93,7 @@ fn bus(decoded: &mut Decoded, id: u8, payload: &[u8]) -> Option<()> {
 
 fn socket(decoded: &mut Decoded, id: u8, payload: &[u8]) -> Option<()> {
     let state = |high: &u8, low: &u8| {
-        names(SocketState::from_bits_retain(u16::from_be_bytes([*high, *low])).iter_names())
+        flag_names(SocketState::from_bits_retain(u16::from_be_bytes([*high, *low])), "none")
     };
     let (first, rest) = payload.split_first()?;
     if id != OPEN_SOCKET {
@@ -122,7 +113,7 @@ fn socket(decoded: &mut Decoded, id: u8, payload: &[u8]) -> Option<()> {
         }
         (SOCKET_RESPONSE, [s1, s0, e1, e0]) => {
             let errors = SocketErrors::from_bits_retain(u16::from_be_bytes([*e1, *e0]));
-            decoded.field("state", 2, state(s1, s0)).field("errors", 2, names(errors.iter_names()))
+            decoded.field("state", 2, state(s1, s0)).field("errors", 2, flag_names(errors, "none"))
         }
         (SOCKET_EVENT, [s1, s0, code, data @ ..]) => decoded
             .field("state", 2, state(s1, s0))

@@ -18,6 +18,7 @@ mod adapter;
 mod backend;
 mod client;
 mod command;
+mod configure;
 mod cycle;
 mod decode;
 mod event;
@@ -27,7 +28,6 @@ mod plan;
 mod protocol;
 mod readings;
 mod settings;
-mod setup;
 #[cfg(feature = "sim")]
 pub mod sim;
 mod sockets;

@@ -99,11 +99,14 @@ impl ErrorWord {
     pub(crate) const STANDING: Self = Self::NO_DEVICE.union(Self::NO_NETWORK_SETTINGS);
 }
 
+/// The flags that are set, each as in `no device`.
+pub(crate) fn in_words(flags: impl bitflags::Flags) -> Vec<String> {
+    flags.iter_names().map(|(name, _)| name.to_lowercase().replace('_', " ")).collect()
+}
+
 impl fmt::Display for ErrorWord {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let names: Vec<_> =
-            self.iter_names().map(|(name, _)| name.to_lowercase().replace('_', " ")).collect();
-        match names.as_slice() {
+        match in_words(*self).as_slice() {
             [] if self.is_empty() => f.write_str("none"),
             [] => f.write_str("undocumented error"),
             names => f.write_str(&names.join(", ")),

@@ -62,7 +62,7 @@ impl Board {
     }
 
     /// The network and the PLC on it.
-    pub fn network(&mut self) -> &mut Network {
+    pub fn network_mut(&mut self) -> &mut Network {
         &mut self.network
     }
 

@@ -32,7 +32,7 @@ use crate::{
 ///         board.send(&self.0);
 ///     }
 ///     fn scan(&mut self, board: &mut Board) {
-///         board.network().outputs(&mut self.0);
+///         board.network_mut().outputs(&mut self.0);
 ///     }
 /// }
 ///

@@ -8,8 +8,8 @@ use crate::{
     XGate,
     client::UART_BAUDS,
     command::{Command, Info},
-    frame::XGateProtocol,
     plan::{CAPABILITIES, Config, NAME},
+    protocol::XGateProtocol,
 };
 
 /// The backend `xgate`.

@@ -11,7 +11,8 @@ use fieldbus_core::{
 use crate::{
     IoSizes, ModuleState, UpdateFlags,
     command::{BAD_ADDRESS, BAD_LENGTH, Command, Info, Register},
-    frame::{Bytes, XGateProtocol},
+    frame::Bytes,
+    protocol::XGateProtocol,
 };
 
 /// By their index in command 18.

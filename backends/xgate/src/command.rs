@@ -190,7 +190,7 @@ mod tests {
     };
 
     use super::{Command::*, *};
-    use crate::frame::XGateProtocol;
+    use crate::protocol::XGateProtocol;
 
     #[test]
     fn every_example_of_the_manual_is_sent_and_understood() {

@@ -1,6 +1,9 @@
 //! Frames in words.
 
-use fieldbus_core::{Decoded, Direction, text::printable};
+use fieldbus_core::{
+    Decoded, Direction,
+    text::{Hex, flag_names, quoted},
+};
 
 use crate::{
     IoSizes, ModuleState, UpdateFlags,
@@ -79,11 +82,10 @@ fn explain(code: u8, mode: u8, value: &[u8]) -> (&'static str, String) {
     fn entry(table: &[impl ToString], index: u8) -> String {
         table.get(usize::from(index)).map_or("out of range".into(), ToString::to_string)
     }
-    let flags = |names: Vec<&str>| if names.is_empty() { "none".into() } else { names.join(" ") };
     match (code, mode, value) {
         (READ_INFO | WRITE_INFO, 7, name) => {
             let name = name.split(|byte| *byte == 0).next().unwrap_or_default();
-            ("value", format!("\"{}\"", printable(&String::from_utf8_lossy(name))))
+            ("value", quoted(name))
         }
         (READ_INFO, 2 | 3, [minor, major, _, _]) => ("value", format!("{major}.{minor}")),
         (READ_INFO | WRITE_INFO, 6, &[a, b, c, d]) => {
@@ -98,18 +100,10 @@ fn explain(code: u8, mode: u8, value: &[u8]) -> (&'static str, String) {
         (MAC_ID, _, [mac_id]) => ("value", mac_id.to_string()),
         (BIT_RATE, _, [index]) => ("value", entry(&BIT_RATES, *index)),
         (UART, _, [index]) => ("value", entry(&UART_BAUDS, *index)),
-        (STATUS, FLAGS_MODE, [bits]) => (
-            "flags",
-            flags(
-                UpdateFlags::from_bits_retain(*bits).iter_names().map(|(name, _)| name).collect(),
-            ),
-        ),
-        (STATUS, _, [bits]) => (
-            "state",
-            flags(
-                ModuleState::from_bits_retain(*bits).iter_names().map(|(name, _)| name).collect(),
-            ),
-        ),
-        _ => ("data", fieldbus_core::text::Hex(value).to_string()),
+        (STATUS, FLAGS_MODE, [bits]) => {
+            ("flags", flag_names(UpdateFlags::from_bits_retain(*bits), "none"))
+        }
+        (STATUS, _, [bits]) => ("state", flag_names(ModuleState::from_bits_retain(*bits), "none")),
+        _ => ("data", Hex(value).to_string()),
     }
 }

@@ -21,6 +21,7 @@ mod decode;
 mod frame;
 mod liveness;
 mod plan;
+mod protocol;
 mod readings;
 mod settings;
 #[cfg(feature = "sim")]

@@ -26,7 +26,7 @@ pub(crate) struct SimulatedKx4 {
 
 impl SimulatedKx4 {
     fn state(&self, board: &mut Board) -> u8 {
-        match (board.network().cable(), board.network().plc()) {
+        match (board.network_mut().cable(), board.network_mut().plc()) {
             _ if !self.started => 0,
             (Cable::Connected, PlcMode::Running) => 4,
             (Cable::Connected, PlcMode::Idle) => 3,
@@ -96,8 +96,8 @@ impl Module for SimulatedKx4 {
 
     fn scan(&mut self, board: &mut Board) {
         if self.started {
-            board.network().outputs(&mut self.from_plc);
-            board.network().set_inputs(&self.to_plc);
+            board.network_mut().outputs(&mut self.from_plc);
+            board.network_mut().set_inputs(&self.to_plc);
         }
     }
 }

@@ -70,7 +70,7 @@ impl Callback {
 impl SimulatedDn1022 {
     /// Takes the handshake as far as the pins and the clock allow.
     pub(super) fn advance_callback(&mut self, board: &mut Board) {
-        if let Some(request) = board.network().take_request() {
+        if let Some(request) = board.network_mut().take_request() {
             self.accept(&request, board);
         }
         let (now, line) = (board.now(), self.line());
@@ -78,8 +78,8 @@ impl SimulatedDn1022 {
         match callback.awaiting {
             awaiting if now >= callback.deadline => {
                 match awaiting {
-                    Awaiting::Ack => self.counts.missed_acks += 1,
-                    Awaiting::AckRelease | Awaiting::Answer => self.counts.violations += 1,
+                    Awaiting::Ack => self.counters.missed_acks += 1,
+                    Awaiting::AckRelease | Awaiting::Answer => self.counters.violations += 1,
                 }
                 self.abandon_callback(board);
             }
@@ -107,7 +107,7 @@ impl SimulatedDn1022 {
     pub(super) fn abandon_callback(&mut self, board: &mut Board) {
         board.set_int(false);
         if self.callback.take().is_some() {
-            board.network().answer(Err(RESOURCE_UNAVAILABLE));
+            board.network_mut().answer(Err(RESOURCE_UNAVAILABLE));
         }
         if self.purpose == Purpose::Answer {
             self.purpose = Purpose::Swallowed;
@@ -126,7 +126,7 @@ impl SimulatedDn1022 {
             Purpose::Answer => board.ack(),
             _ => matches!(command, READ_ANSWER | WRITE_ANSWER),
         };
-        self.counts.violations += u64::from(violation);
+        self.counters.violations += u64::from(violation);
         purpose
     }
 
@@ -141,8 +141,8 @@ impl SimulatedDn1022 {
             Some(Err(_)) => true,
             None => false,
         };
-        self.counts.violations += u64::from(!blameless);
-        board.network().answer(answer.unwrap_or(Err(INVALID_REPLY)).map(<[u8]>::to_vec));
+        self.counters.violations += u64::from(!blameless);
+        board.network_mut().answer(answer.unwrap_or(Err(INVALID_REPLY)).map(<[u8]>::to_vec));
     }
 
     fn accept(&mut self, request: &ParameterRequest, board: &mut Board) {
@@ -150,7 +150,8 @@ impl SimulatedDn1022 {
         if self.callback.take().is_some() {
             self.abandon_callback(board);
         }
-        let on_bus = self.state == ChipState::Run && board.network().cable() == Cable::Connected;
+        let on_bus =
+            self.state == ChipState::Run && board.network_mut().cable() == Cable::Connected;
         let own_answer = match (request.number, &request.write) {
             _ if !on_bus => Err(RESOURCE_UNAVAILABLE),
             (1, None) => Ok(vec![self.configuration.to_plc_size]),
@@ -164,14 +165,14 @@ impl SimulatedDn1022 {
                 Err(code) => Err(code),
             },
         };
-        board.network().answer(own_answer);
+        board.network_mut().answer(own_answer);
     }
 
     fn drop_exchange(&mut self) {
         let race = match (self.pending.take(), self.receiver.is_idle()) {
-            (Some(_), _) => &mut self.counts.int_while_waiting,
-            (None, false) => &mut self.counts.int_while_sending,
-            (None, true) => &mut self.counts.int_between_exchanges,
+            (Some(_), _) => &mut self.counters.int_while_waiting,
+            (None, false) => &mut self.counters.int_while_sending,
+            (None, true) => &mut self.counters.int_between_exchanges,
         };
         *race += 1;
         self.purpose = Purpose::Swallowed;

@@ -75,7 +75,7 @@ impl Exchange {
         board.send(reply.ok_or(FrameError::Length)?.bytes());
         self.to_plc.copy_from_slice(data);
         if self.has_io_connection() {
-            board.network().set_inputs(&self.to_plc);
+            board.network_mut().set_inputs(&self.to_plc);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 mod callback;
 mod configuration;
-mod counts;
+mod counters;
 mod exchange;
 mod receiver;
 
@@ -20,7 +20,7 @@ use self::{
 };
 pub use self::{
     configuration::{Configuration, Declaration},
-    counts::Counts,
+    counters::Counters,
 };
 
 /// The speeds that pins CFG3 and CFG4 select.
@@ -72,7 +72,7 @@ pub struct SimulatedDn1022 {
     turnaround: Duration,
     state: ChipState,
     configuration: Configuration,
-    counts: Counts,
+    counters: Counters,
     exchange: Exchange,
     receiver: Receiver,
     purpose: Purpose,
@@ -90,7 +90,7 @@ impl Default for SimulatedDn1022 {
             turnaround: Duration::ZERO,
             state: ChipState::Config,
             configuration: Configuration::default(),
-            counts: Counts::default(),
+            counters: Counters::default(),
             exchange: Exchange::default(),
             receiver: Receiver::default(),
             purpose: Purpose::default(),
@@ -151,15 +151,15 @@ impl SimulatedDn1022 {
     }
 
     /// The races and the host's mistakes that it has seen. A reset does not clear them.
-    pub fn counts(&self) -> Counts {
-        self.counts
+    pub fn counters(&self) -> Counters {
+        self.counters
     }
 
     /// With the automatic bit rate it listens to a silent bus, and to nothing else.
     fn is_searching_bit_rate(&self, board: &mut Board) -> bool {
         self.state == ChipState::Run
             && self.configuration.has_automatic_bit_rate()
-            && board.network().cable() == Cable::Unplugged
+            && board.network_mut().cable() == Cable::Unplugged
     }
 
     /// Does all that is due, and asks to be woken for the rest.
@@ -181,7 +181,7 @@ impl SimulatedDn1022 {
 
     fn frame_ended(&mut self, frame: Frame, board: &mut Board) {
         match self.purpose {
-            Purpose::Request if self.pending.is_some() => self.counts.violations += 1,
+            Purpose::Request if self.pending.is_some() => self.counters.violations += 1,
             Purpose::Request => self.pending = Some((frame, board.now() + self.turnaround)),
             Purpose::Answer => self.take_answer(&frame, board),
             Purpose::Swallowed => {}
@@ -255,7 +255,7 @@ impl Module for SimulatedDn1022 {
             self.pending = None;
         }
         if self.state == ChipState::Run {
-            self.exchange.scan(board.network());
+            self.exchange.scan(board.network_mut());
         }
     }
 

@@ -1,23 +1,15 @@
-use std::{
-    fmt::Debug,
-    sync::{Arc, Mutex},
-    time::Duration,
-};
+use std::sync::Arc;
 
 use fieldbus_core::{
     Apply, Device, DeviceBuilder, FieldbusAdapter, Port, Profile, Registry, Result,
-    link::{Tap, Traffic},
-    text::Hex,
 };
 use fieldbus_dn1022::{Dn1022, Dn1022Backend, sim::SimulatedDn1022};
 use fieldbus_sim::{Plc, Simulator};
+use fieldbus_testkit::Sent;
+pub(crate) use fieldbus_testkit::{assert_fails, ms, sized};
 use tokio::runtime::Handle;
 
 pub(crate) const PROBE: &str = "02 01 00";
-
-pub(crate) const fn ms(millis: u64) -> Duration {
-    Duration::from_millis(millis)
-}
 
 /// What the example `pump.toml` has for a DeviceNet module.
 pub(crate) fn pump() -> Profile {
@@ -38,38 +30,9 @@ pub(crate) fn pump() -> Profile {
     Profile::from_toml(text).unwrap()
 }
 
-/// A profile with one `bytes` signal each way, `input` from the PLC and `output` to it.
-pub(crate) fn sized(from_plc: usize, to_plc: usize, more: &str) -> Profile {
-    let text = format!(
-        "from_plc = [{{ name = 'input', type = 'bytes', length = {from_plc} }}]
-         to_plc = [{{ name = 'output', type = 'bytes', length = {to_plc} }}]
-         {more}"
-    );
-    Profile::from_toml(&text).unwrap()
-}
-
 pub(crate) fn builder(port: Port, profile: &Profile) -> DeviceBuilder {
     Device::builder(Registry::new().with(Dn1022Backend), port, profile.clone())
         .runtime(Handle::current())
-}
-
-/// The error is of this kind, and its message has these words.
-#[track_caller]
-pub(crate) fn assert_fails<T: Debug>(outcome: Result<T>, kind: &str, words: &str) {
-    let error = outcome.unwrap_err();
-    assert!(format!("{error:?}").starts_with(kind), "{error:?}");
-    assert!(error.to_string().contains(words), "{error}");
-}
-
-#[derive(Debug, Default)]
-struct Sent(Mutex<Vec<String>>);
-
-impl Tap for Sent {
-    fn record(&self, _: &str, traffic: Traffic<'_>) {
-        if let Traffic::Sent(frame) = traffic {
-            self.0.lock().unwrap().push(Hex(frame).to_string());
-        }
-    }
 }
 
 pub(crate) struct Bench {
@@ -99,7 +62,7 @@ impl Bench {
 
     /// The frames sent since the last call, but for the probes.
     pub(crate) fn sent(&self) -> Vec<String> {
-        self.sent.0.lock().unwrap().drain(..).filter(|frame| frame != PROBE).collect()
+        self.sent.take().into_iter().filter(|frame| frame != PROBE).collect()
     }
 
     /// Those of them that answer parameter requests.

@@ -1,12 +1,8 @@
 //! A recorded session, replayed. After a deliberate change of the driver's traffic, record it again:
 //! `cargo test -p fieldbus-dn1022 --features sim --test driver -- --ignored`.
 
-use std::sync::Arc;
-
-use fieldbus_core::{
-    Port,
-    capture::{Recorder, Replay},
-};
+use fieldbus_core::Port;
+use fieldbus_testkit::{record, replay};
 use tokio::time::Instant;
 
 use crate::bench::{Bench, builder, ms, pump};
@@ -24,21 +20,14 @@ async fn session(port: Port) {
 
 #[tokio::test(start_paused = true)]
 async fn the_recorded_session_replays() {
-    let capture = include_str!("session.capture").parse().unwrap();
-    let replay = Arc::new(Replay::new(&capture).unwrap());
-    session(Port::new("replay", replay.clone()).with_modem_pins()).await;
-    replay.finish().unwrap();
+    replay(include_str!("session.capture"), |port: Port| session(port.with_modem_pins())).await;
 }
 
 #[tokio::test(start_paused = true)]
 #[ignore = "overwrites session.capture"]
 async fn record_the_session() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/driver/session.capture");
-    let (bench, recorder) = (Bench::new(), Arc::new(Recorder::create(path).unwrap()));
+    let bench = Bench::new();
     bench.plc.set_outputs(&[0x01, 0x00, 0xdc, 0x05]);
     let _write = bench.plc.start_request_at(Instant::now() + ms(120), 3, Some(&[0x58, 0x02]));
-    session(bench.port.with_tap(recorder.clone())).await;
-    recorder.finish().unwrap();
-    let note = "\n# Recorded from the simulated DN-1022, not from hardware.\n";
-    std::fs::write(path, std::fs::read_to_string(path).unwrap().replacen('\n', note, 1)).unwrap();
+    record(env!("CARGO_MANIFEST_DIR"), "DN-1022", bench.port, session).await;
 }

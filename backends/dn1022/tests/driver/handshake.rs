@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use fieldbus_core::{Direction, FieldbusAdapter, State};
-use fieldbus_dn1022::sim::{Counts, SimulatedDn1022};
+use fieldbus_dn1022::sim::{Counters, SimulatedDn1022};
 use fieldbus_sim::{PlcError, WireFault};
 use tokio::time::{Instant, sleep};
 
@@ -58,7 +58,7 @@ async fn a_damaged_or_late_write_is_not_applied() {
 
 /// Seeded reads, writes and refusals at random points of the cycle. Each is checked against a model,
 /// and so is the process data meanwhile.
-async fn race(chip: SimulatedDn1022, size: usize, period: Duration, requests: u32) -> Counts {
+async fn race(chip: SimulatedDn1022, size: usize, period: Duration, requests: u32) -> Counters {
     let declared = "parameter = [
         { name = 'byte', type = 'u8', max = 200 },
         { name = 'word', type = 'u16' },
@@ -98,27 +98,28 @@ async fn race(chip: SimulatedDn1022, size: usize, period: Duration, requests: u3
         assert_eq!(bench.plc.inputs().unwrap(), output, "request {request}");
     }
 
-    let (after, counts) = (device.counters(), bench.chip(|chip| chip.counts()));
+    let (after, counters) = (device.counters(), bench.chip(|chip| chip.counters()));
     assert_eq!((after.errors, after.reconnects), (0, 0));
     assert_eq!((after.link.timeouts, after.link.retries, after.link.bad_frames), (0, 0, 0));
-    assert_eq!((counts.violations, counts.missed_acks), (0, 0));
+    assert_eq!((counters.violations, counters.missed_acks), (0, 0));
     assert!(bench.sim.counters().max_ack_latency.unwrap() <= ms(10));
-    counts
+    counters
 }
 
-fn rarest_race(counts: Counts) -> u64 {
-    counts.int_while_sending.min(counts.int_while_waiting).min(counts.int_between_exchanges)
+fn rarest_race(counters: Counters) -> u64 {
+    counters.int_while_sending.min(counters.int_while_waiting).min(counters.int_between_exchanges)
 }
 
 #[tokio::test(start_paused = true)]
 async fn ten_thousand_requests_at_random_points_are_all_answered_rightly() {
-    let counts = race(SimulatedDn1022::default().with_turnaround(ms(2)), 16, ms(10), 10_000).await;
-    assert!(rarest_race(counts) > 1000, "{counts:?}");
+    let counters =
+        race(SimulatedDn1022::default().with_turnaround(ms(2)), 16, ms(10), 10_000).await;
+    assert!(rarest_race(counters) > 1000, "{counters:?}");
 }
 
 #[tokio::test(start_paused = true)]
 async fn so_are_requests_among_the_longest_frames_at_9600_baud() {
     let chip = SimulatedDn1022::default().with_baud(9600).unwrap().with_turnaround(ms(30));
-    let counts = race(chip, 64, Duration::ZERO, 500).await;
-    assert!(rarest_race(counts) > 40, "{counts:?}");
+    let counters = race(chip, 64, Duration::ZERO, 500).await;
+    assert!(rarest_race(counters) > 40, "{counters:?}");
 }

@@ -32,7 +32,7 @@ async fn command_20_declares_up_to_30_and_command_21_the_rest() {
         assert_eq!(bench.plc.request(3, None).await, Ok(vec![0]));
         assert_eq!(bench.plc.request(last, None).await, Ok(vec![count - 1]));
         assert!(matches!(bench.plc.request(last + 1, None).await, Err(PlcError::Refused(_))));
-        assert_eq!(bench.chip(|chip| chip.counts().violations), 0);
+        assert_eq!(bench.chip(|chip| chip.counters().violations), 0);
     }
     assert_fails(Bench::new().connect(&counted(254)).await, "DoesNotFit", "at most 253");
 }
@@ -68,7 +68,7 @@ async fn all_15_types_are_declared_written_and_read() {
         assert_eq!(device.value(name).unwrap(), value, "{name}");
         assert_eq!(bench.plc.request(number, None).await, Ok(bytes), "{name}");
     }
-    assert_eq!(bench.chip(|chip| chip.counts().violations), 0);
+    assert_eq!(bench.chip(|chip| chip.counters().violations), 0);
 }
 
 #[tokio::test(start_paused = true)]
@@ -123,7 +123,7 @@ async fn a_refusal_changes_nothing() {
     while let Some(event) = events.try_next() {
         assert!(matches!(event, Event::Status(_) | Event::FromPlc(_)), "{event:?}");
     }
-    assert_eq!(bench.chip(|chip| chip.counts().violations), 0);
+    assert_eq!(bench.chip(|chip| chip.counters().violations), 0);
 }
 
 #[tokio::test(start_paused = true)]

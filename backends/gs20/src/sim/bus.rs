@@ -6,8 +6,8 @@ use fieldbus_sim::{Board, Cable, PlcMode};
 use tokio::time::Instant;
 
 use super::{
+    configuration::{Addresses, IO_LIMIT, Setup},
     options::Options,
-    setup::{Addresses, IO_LIMIT, Setup},
     uart::Uart,
 };
 
@@ -97,7 +97,8 @@ impl Bus {
         uart: &mut Uart,
         board: &mut Board,
     ) {
-        let (now, cable, plc) = (board.now(), board.network().cable(), board.network().plc());
+        let (now, cable, plc) =
+            (board.now(), board.network_mut().cable(), board.network_mut().plc());
         let ready = self.is_started() && now >= *self.ready_at.get_or_insert(now + START_TIME);
         let link_up = ready && cable != Cable::Unplugged;
         let network_up = ready && cable == Cable::Connected;
@@ -132,7 +133,7 @@ impl Bus {
 
         (self.link_up, self.network_up, self.plc_connected) = (link_up, network_up, plc_connected);
         if network_up {
-            board.network().set_inputs(&self.to_plc);
+            board.network_mut().set_inputs(&self.to_plc);
         }
     }
 
@@ -145,7 +146,7 @@ impl Bus {
     ) -> bool {
         let mut buffer = [0; IO_LIMIT];
         let Some(newest) = buffer.get_mut(..self.from_plc.len()) else { return false };
-        if !self.plc_connected || !board.network().outputs(newest) {
+        if !self.plc_connected || !board.network_mut().outputs(newest) {
             return false;
         }
         if *newest == *self.from_plc && self.data_due.is_none_or(|due| due > board.now()) {

@@ -3,11 +3,11 @@
 //! It shares no code with the driver, so that a mistake in one shows against the other.
 
 mod bus;
+mod commands;
+mod configuration;
 mod hooks;
 mod options;
-mod parser;
-mod requests;
-mod setup;
+mod receiver;
 mod sockets;
 mod uart;
 
@@ -15,11 +15,12 @@ use fieldbus_core::{ByteOrder, LineSettings, Parity};
 use fieldbus_sim::{Board, Module};
 
 use self::{
-    bus::Bus, options::Options, parser::Parser, setup::Setup, sockets::Sockets, uart::Uart,
+    bus::Bus, configuration::Setup, options::Options, receiver::Parser, sockets::Sockets,
+    uart::Uart,
 };
 pub use self::{
     bus::Mode,
-    setup::{Item, NetworkSettings},
+    configuration::{Item, NetworkSettings},
 };
 
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);

@@ -3,7 +3,6 @@
 use std::{
     net::{Ipv4Addr, SocketAddr, SocketAddrV4},
     sync::{Arc, Mutex},
-    time::Duration,
 };
 
 use fieldbus_core::{
@@ -13,6 +12,7 @@ use fieldbus_core::{
 };
 use fieldbus_gs20::{Gs20, Gs20Backend, Sockets, TcpStream, sim::SimulatedGs20};
 use fieldbus_sim::{Simulator, WireFault};
+pub(crate) use fieldbus_testkit::ms;
 use tokio::{
     io::{AsyncRead, AsyncReadExt},
     net,
@@ -41,10 +41,6 @@ pub(crate) fn profile(keys: &str) -> Profile {
 
 pub(crate) fn builder(port: Port, profile: Profile) -> DeviceBuilder {
     Device::builder(Registry::new().with(Gs20Backend), port, profile).runtime(Handle::current())
-}
-
-pub(crate) fn ms(millis: u64) -> Duration {
-    Duration::from_millis(millis)
 }
 
 #[derive(Debug, Default)]

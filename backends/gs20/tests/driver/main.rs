@@ -3,11 +3,11 @@
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
 mod bench;
-mod cyclic;
+mod capture;
+mod configuration;
+mod cycle;
 mod events;
 mod fence;
-mod replay;
-mod setup;
 mod socket_faults;
 mod tcp;
 mod udp;

@@ -17,7 +17,7 @@ pub struct PendingRequest {
 
 impl PendingRequest {
     /// What [`answer`](Self::answer) would give, or `None` if that would have to wait.
-    pub fn poll(&self) -> Option<Result<Vec<u8>, PlcError>> {
+    pub fn try_answer(&self) -> Option<Result<Vec<u8>, PlcError>> {
         self.plc.shared.with_world(|world| world.scan_if_due());
         self.answer.get().cloned()
     }
@@ -28,7 +28,7 @@ impl PendingRequest {
     /// [`PlcError::Refused`], [`PlcError::NoAnswer`] or [`PlcError::NotConnected`].
     pub async fn answer(self) -> Result<Vec<u8>, PlcError> {
         loop {
-            if let Some(answer) = self.poll() {
+            if let Some(answer) = self.try_answer() {
                 return answer;
             }
             tokio::time::sleep(POLL_PERIOD).await;

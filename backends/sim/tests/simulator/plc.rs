@@ -77,7 +77,7 @@ fn requests_take_turns_and_a_dropped_one_does_not_pass_its_answer_on() {
     assert!(rig.int());
     assert_eq!(toy(rig.simulator(), |toy| toy.requests.len()), 1);
     rig.set_ack(true);
-    assert_eq!(last.poll(), Some(Ok(vec![7])));
+    assert_eq!(last.try_answer(), Some(Ok(vec![7])));
     let numbers: Vec<_> =
         toy(rig.simulator(), |toy| toy.requests.iter().map(|seen| seen.0.number).collect());
     assert_eq!(numbers, [3, 5]);
@@ -88,7 +88,7 @@ fn a_restart_ends_the_request_under_way() {
     let rig = Rig::new(Toy::new());
     let request = rig.plc().start_request(3, None);
     rig.simulator().power_cycle();
-    assert_eq!(request.poll(), Some(Err(PlcError::NoAnswer)));
+    assert_eq!(request.try_answer(), Some(Err(PlcError::NoAnswer)));
     assert!(!rig.int());
 }
 

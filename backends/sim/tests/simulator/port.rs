@@ -99,11 +99,11 @@ async fn a_request_comes_at_its_very_time_and_ack_overtakes_the_bytes() {
     int(&mut host).await;
     assert!((Duration::ZERO..ms(1)).contains(&Instant::now().checked_duration_since(at).unwrap()));
     assert_eq!(toy(&sim, |toy| (toy.requests[0].1, toy.requests[0].2)), (at, 2));
-    assert_eq!((request.poll(), sim.counters().ack_latency), (None, None));
+    assert_eq!((request.try_answer(), sim.counters().ack_latency), (None, None));
 
     sleep(ms(2)).await;
     host.set_output(ModemOutput::Rts, true).unwrap();
-    assert_eq!(request.poll(), Some(Ok(vec![7])));
+    assert_eq!(request.try_answer(), Some(Ok(vec![7])));
     assert_eq!(sim.counters().ack_latency, Some(at.elapsed()));
     assert!(toy(&sim, |toy| toy.heard.len()) < 10);
 }

@@ -88,21 +88,21 @@ impl Module for Toy {
     fn scan(&mut self, board: &mut Board) {
         self.scans += 1;
         let mut outputs = [0; 32];
-        if board.network().outputs(&mut outputs) && self.outputs.last() != Some(&outputs) {
+        if board.network_mut().outputs(&mut outputs) && self.outputs.last() != Some(&outputs) {
             self.outputs.push(outputs);
         }
-        self.inputs.iter().for_each(|inputs| board.network().set_inputs(inputs));
+        self.inputs.iter().for_each(|inputs| board.network_mut().set_inputs(inputs));
     }
 
     fn update(&mut self, board: &mut Board) {
-        self.inputs.iter().for_each(|inputs| board.network().set_inputs(inputs));
-        if let Some(request) = board.network().take_request() {
+        self.inputs.iter().for_each(|inputs| board.network_mut().set_inputs(inputs));
+        if let Some(request) = board.network_mut().take_request() {
             self.requests.push((request, board.now(), self.heard.len()));
             self.unanswered = true;
         }
         if self.unanswered && (board.ack() || !self.needs_ack) {
             self.unanswered = false;
-            board.network().answer(self.answer.clone());
+            board.network_mut().answer(self.answer.clone());
         }
         board.set_int(self.unanswered);
         if let Some(frame) = &self.flood {

@@ -136,7 +136,7 @@ impl SimulatedXGate {
         let rest = rest.filter(|rest| !rest.is_empty()).ok_or(Failure::BadAddress)?;
         let target = rest.get_mut(..value.len()).filter(|target| !target.is_empty());
         target.ok_or(Failure::BadLength)?.copy_from_slice(value);
-        self.buffers.produce(board.network());
+        self.buffers.produce(board.network_mut());
         Ok(())
     }
 
@@ -177,7 +177,7 @@ impl SimulatedXGate {
     fn status(&mut self, mode: u8, value: &[u8], board: &mut Board) -> Outcome {
         match mode {
             1 => {
-                let state = match board.network().cable() {
+                let state = match board.network_mut().cable() {
                     Cable::Connected => 0x04,
                     Cable::BusOff => 0x08,
                     Cable::DuplicateAddress => 0x10,

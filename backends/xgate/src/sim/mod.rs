@@ -186,7 +186,7 @@ impl Module for SimulatedXGate {
     }
 
     fn scan(&mut self, board: &mut Board) {
-        self.buffers.scan(board.network());
+        self.buffers.scan(board.network_mut());
     }
 
     fn update(&mut self, board: &mut Board) {

@@ -1,15 +1,11 @@
-use std::{
-    fmt::Debug,
-    sync::{Arc, Mutex},
-    time::Duration,
-};
+use std::{sync::Arc, time::Duration};
 
 use fieldbus_core::{
     Apply, Device, DeviceBuilder, FieldbusAdapter, Port, Profile, Registry, Result, State,
-    link::{Tap, Traffic},
-    text::Hex,
 };
 use fieldbus_sim::{Plc, Simulator};
+use fieldbus_testkit::Sent;
+pub(crate) use fieldbus_testkit::{assert_fails, input, ms, sized};
 use fieldbus_xgate::{XGate, XGateBackend, sim::SimulatedXGate};
 use tokio::{runtime::Handle, time::Instant};
 
@@ -17,42 +13,9 @@ pub(crate) const READ_FLAGS: &str = "7e 16 01 11 02 7a";
 pub(crate) const READ_STATE: &str = "7e 16 01 11 01 79";
 pub(crate) const READ_SIZES: &str = "7e 03 01 11 01 6c";
 
-pub(crate) const fn ms(millis: u64) -> Duration {
-    Duration::from_millis(millis)
-}
-
-/// A profile with one `bytes` signal each way, `input` from the PLC and `output` to it.
-pub(crate) fn sized(from_plc: usize, to_plc: usize, more: &str) -> Profile {
-    let text = format!(
-        "from_plc = [{{ name = 'input', type = 'bytes', length = {from_plc} }}]
-         to_plc = [{{ name = 'output', type = 'bytes', length = {to_plc} }}]
-         {more}"
-    );
-    Profile::from_toml(&text).unwrap()
-}
-
 pub(crate) fn builder(port: Port, profile: &Profile) -> DeviceBuilder {
     Device::builder(Registry::new().with(XGateBackend), port, profile.clone())
         .runtime(Handle::current())
-}
-
-/// The error is of this kind, and its message has these words.
-#[track_caller]
-pub(crate) fn assert_fails<T: Debug>(outcome: Result<T>, kind: &str, words: &str) {
-    let error = outcome.unwrap_err();
-    assert!(format!("{error:?}").starts_with(kind), "{error:?}");
-    assert!(error.to_string().contains(words), "{error}");
-}
-
-#[derive(Debug, Default)]
-struct Sent(Mutex<Vec<String>>);
-
-impl Tap for Sent {
-    fn record(&self, _: &str, traffic: Traffic<'_>) {
-        if let Traffic::Sent(frame) = traffic {
-            self.0.lock().unwrap().push(Hex(frame).to_string());
-        }
-    }
 }
 
 pub(crate) struct Bench {
@@ -91,7 +54,7 @@ impl Bench {
 
     /// The frames sent since the last call.
     pub(crate) fn sent(&self) -> Vec<String> {
-        std::mem::take(&mut self.sent.0.lock().unwrap())
+        self.sent.take()
     }
 
     /// Those of them that store something.
@@ -133,10 +96,4 @@ pub(crate) async fn cycle<const N: usize>(
     let mut from_plc = [0; N];
     let status = xgate.exchange(to_plc, &mut from_plc).await.unwrap();
     if status.is_running() { Ok(from_plc) } else { Err(status.state) }
-}
-
-/// The signal `input`, if it is valid.
-pub(crate) fn input(device: &Device) -> Option<Vec<u8>> {
-    let data = device.from_plc();
-    data.is_valid().then(|| data.get("input").unwrap())
 }

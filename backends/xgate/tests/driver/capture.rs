@@ -1,12 +1,8 @@
 //! A recorded session, replayed. After a deliberate change of the driver's traffic, record it again:
 //! `cargo test -p fieldbus-xgate --features sim --test driver -- --ignored`.
 
-use std::sync::Arc;
-
-use fieldbus_core::{
-    Port,
-    capture::{Recorder, Replay},
-};
+use fieldbus_core::Port;
+use fieldbus_testkit::{record, replay};
 
 use crate::bench::{Bench, builder, input, sized};
 
@@ -24,20 +20,13 @@ async fn session(port: Port) {
 
 #[tokio::test(start_paused = true)]
 async fn the_recorded_session_replays() {
-    let capture = include_str!("session.capture").parse().unwrap();
-    let replay = Arc::new(Replay::new(&capture).unwrap());
-    session(Port::new("replay", replay.clone()).with_modem_pins()).await;
-    replay.finish().unwrap();
+    replay(include_str!("session.capture"), |port: Port| session(port.with_modem_pins())).await;
 }
 
 #[tokio::test(start_paused = true)]
 #[ignore = "overwrites session.capture"]
 async fn record_the_session() {
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/driver/session.capture");
-    let (bench, recorder) = (Bench::new(), Arc::new(Recorder::create(path).unwrap()));
+    let bench = Bench::new();
     bench.plc.set_outputs(&[0xdc, 0x05]);
-    session(bench.port.with_tap(recorder.clone())).await;
-    recorder.finish().unwrap();
-    let note = "\n# Recorded from the simulated XGate-DVN11, not from hardware.\n";
-    std::fs::write(path, std::fs::read_to_string(path).unwrap().replacen('\n', note, 1)).unwrap();
+    record(env!("CARGO_MANIFEST_DIR"), "XGate-DVN11", bench.port, session).await;
 }

@@ -203,8 +203,7 @@ impl Table {
 }
 
 fn refusal(errors: SocketErrors) -> Failure {
-    let names: Vec<_> =
-        errors.iter_names().map(|(name, _)| name.to_lowercase().replace('_', " ")).collect();
+    let names = crate::status::in_words(errors);
     let (kind, remedy) = match errors {
         _ if errors.contains(SocketErrors::OPEN_FAILED) => {
             (io::ErrorKind::AddrNotAvailable, "; check the address and the port")

@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, net::Ipv4Addr};
 
 use fieldbus_core::MacAddress;
 
-use super::requests::Errors;
+use super::commands::Errors;
 
 /// The most process data each way, in bytes.
 pub(super) const IO_LIMIT: usize = 384;

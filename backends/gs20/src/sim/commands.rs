@@ -5,7 +5,7 @@ use std::mem;
 use fieldbus_core::{ByteOrder, MacAddress};
 use fieldbus_sim::Board;
 
-use super::{Mode, SimulatedGs20, parser::Request, sockets};
+use super::{Mode, SimulatedGs20, receiver::Request, sockets};
 
 const RESPONSE: u8 = 0xF0;
 /// PROFINET, version 1.
@@ -45,7 +45,7 @@ impl SimulatedGs20 {
         if request == Request::Reset {
             self.resets += 1;
             self.forget();
-            board.network().clear_inputs();
+            board.network_mut().clear_inputs();
         }
     }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use tokio::time::Instant;
 
-use super::{CRC, requests::Errors, setup::IO_LIMIT};
+use super::{CRC, commands::Errors, configuration::IO_LIMIT};
 
 /// This much silence ends a partial frame, or a burst of rubbish.
 const SILENCE: Duration = Duration::from_millis(20);

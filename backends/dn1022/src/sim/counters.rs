@@ -1,7 +1,7 @@
 /// What a simulated DN-1022 has seen of parameter callbacks and of the host's conduct.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
-pub struct Counts {
+pub struct Counters {
     /// INT went active while a request was partly received.
     pub int_while_sending: u64,
     /// INT went active during the turnaround, so the reply was never sent.
