@@ -1,4 +1,4 @@
-use std::any::Any;
+use std::{any::Any, fmt};
 
 use async_trait::async_trait;
 use tokio::time::Instant;
@@ -10,12 +10,44 @@ use crate::{
 
 /// One attached module, whoever made it.
 ///
-/// Most applications hold a `Device`, which drives an adapter for them. To drive one directly, call
+/// Most applications hold a [`Device`](crate::Device), which drives an adapter for them. To drive one directly, call
 /// [`configure`](Self::configure), then [`start`](Self::start), then [`exchange`](Self::exchange)
 /// once a cycle with [`idle`](Self::idle) in between.
 ///
 /// Every method ends within a deadline, and any of their futures may be dropped at any point: the
 /// adapter stays usable. Methods added in later releases will have defaults.
+///
+/// ```
+/// # mod doc { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/doc/support.rs")); }
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+/// # async fn main() -> fieldbus_core::Result<()> {
+/// use std::time::Duration;
+///
+/// use tokio::time::Instant;
+///
+/// # let (registry, port, profile) = doc::parts()?;
+/// let detected = registry.detect(&port).await?;
+/// let plan = detected.backend().plan(&profile)?;
+/// let mut adapter = detected.open();
+/// adapter.commission(&profile).await?;
+/// adapter.start().await?;
+///
+/// let (to_plc, mut from_plc) = (vec![0; plan.to_plc.size()], vec![0; plan.from_plc.size()]);
+/// for _ in 0..10 {
+///     if adapter.exchange(&to_plc, &mut from_plc).await?.is_running() {
+///         println!("the PLC sends {from_plc:02x?}");
+///     }
+///     adapter.idle(Instant::now() + Duration::from_millis(10)).await?;
+/// }
+/// # Ok(()) }
+/// ```
+///
+/// [`Backend`](crate::Backend) has an example of an implementation.
+///
+/// # Errors
+/// Whatever talks to the module can fail with the *errors of the line*: [`Error::Timeout`],
+/// [`Error::Garbled`], [`Error::Refused`], [`Error::Restarted`] and [`Error::Io`]. Each method
+/// names those that it adds.
 #[async_trait]
 pub trait FieldbusAdapter: Any + Send {
     /// What this module can do. The byte order is the one in effect, which a module may report
@@ -26,12 +58,21 @@ pub trait FieldbusAdapter: Any + Send {
     fn link(&self) -> &Link;
 
     /// Who the device is on the bus. Changes nothing.
+    ///
+    /// # Errors
+    /// The [errors of the line](FieldbusAdapter#errors).
     async fn identity(&mut self) -> Result<Identity>;
 
     /// Where the device is on the bus. Changes nothing.
+    ///
+    /// # Errors
+    /// The [errors of the line](FieldbusAdapter#errors).
     async fn address(&mut self) -> Result<Address>;
 
     /// How the device stands with its PLC. Changes nothing.
+    ///
+    /// # Errors
+    /// The [errors of the line](FieldbusAdapter#errors).
     async fn status(&mut self) -> Result<Status>;
 
     /// Brings the module's settings in line with a profile, and remembers the profile for
@@ -61,6 +102,9 @@ pub trait FieldbusAdapter: Any + Send {
 
     /// Passes the time between cycles, serving whatever the module sends unasked.
     /// It may overrun `until` by one request.
+    ///
+    /// # Errors
+    /// The [errors of the line](FieldbusAdapter#errors).
     async fn idle(&mut self, until: Instant) -> Result<()> {
         tokio::time::sleep_until(until).await;
         Ok(())
@@ -79,6 +123,9 @@ pub trait FieldbusAdapter: Any + Send {
     }
 
     /// The module's own settings. Changes nothing.
+    ///
+    /// # Errors
+    /// The [errors of the line](FieldbusAdapter#errors).
     async fn settings(&mut self) -> Result<Vec<Setting>> {
         Ok(Vec::new())
     }
@@ -111,6 +158,9 @@ pub trait FieldbusAdapter: Any + Send {
 
     /// Tries the backend's unconfirmed readings of the manual on the attached module.
     /// A dry run tries only those that change nothing.
+    ///
+    /// # Errors
+    /// The [errors of the line](FieldbusAdapter#errors).
     async fn check_readings(&mut self, apply: Apply) -> Result<Vec<Reading>> {
         let _ = apply;
         Ok(Vec::new())
@@ -121,5 +171,11 @@ impl dyn FieldbusAdapter {
     /// The concrete adapter, for what only one vendor's module has.
     pub fn downcast_mut<T: FieldbusAdapter>(&mut self) -> Option<&mut T> {
         (self as &mut dyn Any).downcast_mut()
+    }
+}
+
+impl fmt::Debug for dyn FieldbusAdapter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FieldbusAdapter").field("link", self.link()).finish_non_exhaustive()
     }
 }

@@ -10,6 +10,18 @@ use crate::{
 /// One kind of module: how to recognise it, and the factory of its adapters.
 ///
 /// Methods added in later releases will have defaults.
+///
+/// This is the least that a backend has to have. It returns the to-PLC data as from-PLC data; a real
+/// one asks its module through a [`Channel`](crate::channel::Channel).
+///
+/// ```
+#[doc = include_str!("../doc/loopback.rs")]
+///
+/// let registry = fieldbus_core::Registry::new().with(LoopbackBackend);
+/// let plan = registry.backend("loopback")?.plan(&Profile::STARTER.parse()?)?;
+/// assert_eq!(plan.capabilities.max_image, 64);
+/// # Ok::<(), fieldbus_core::Error>(())
+/// ```
 #[async_trait]
 pub trait Backend: fmt::Debug + Send + Sync + 'static {
     /// The name in port strings and profiles: one lower-case word.
@@ -28,6 +40,9 @@ pub trait Backend: fmt::Debug + Send + Sync + 'static {
     ///
     /// The probe must change no setting of any module in any state, must not take an echo or noise
     /// for a module, and should give up after about 100 ms plus wire time.
+    ///
+    /// # Errors
+    /// [`Error::Io`](crate::Error::Io) if the port fails. Silence is `Ok(false)`.
     async fn probe(&self, link: &mut Link) -> Result<bool>;
 
     /// Why this kind of module may be silent though it is wired rightly, for error messages.

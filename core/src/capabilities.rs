@@ -25,7 +25,7 @@ impl fmt::Display for Bus {
 }
 
 /// What a module can do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Capabilities {
     /// The bus that it joins.

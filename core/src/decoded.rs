@@ -72,6 +72,7 @@ impl Decoded {
     }
 
     /// Adds the check bytes as the last field.
+    #[must_use]
     pub fn checked(mut self, found: &[u8], right: &[u8]) -> Self {
         self.check = if found == right { Check::Good } else { Check::Bad(right.to_vec()) };
         let verdict = match self.check {

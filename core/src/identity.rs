@@ -3,7 +3,7 @@ use std::{fmt, str::FromStr};
 use crate::{Error, Result, text::printable};
 
 /// Where a reported fact comes from.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Origin {
     /// The module said so.

@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// Why the PLC's request for a parameter was refused.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[non_exhaustive]
 pub enum Refusal {
     /// No parameter has that number.
@@ -35,6 +35,22 @@ pub(crate) type Listener = Box<dyn Fn(&Parameter, &Value) + Send + Sync>;
 ///
 /// The application's side goes by name. The PLC's side goes by number, and is held to each
 /// parameter's access.
+///
+/// ```
+/// use fieldbus_core::{Parameters, Profile, Refusal, Value};
+///
+/// let profile: Profile = "
+///     to_plc = [{ name = 'speed', type = 'u16' }]
+///     parameter = [{ name = 'ramp_ms', type = 'u16', default = 500, min = 10 }]"
+///     .parse()?;
+/// let parameters = Parameters::new(&profile);
+/// let number = profile.parameters()[0].number();
+///
+/// assert_eq!(parameters.write(number, 5.into()), Err(Refusal::OutOfRange));
+/// assert_eq!(parameters.write(number, 600.into()), Ok(()));
+/// assert_eq!(parameters.get("ramp_ms")?, Value::from(600));
+/// # Ok::<(), fieldbus_core::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Parameters(Arc<Shared>);
 

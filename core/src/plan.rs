@@ -6,7 +6,7 @@ use crate::{
 };
 
 /// How the application's parameters travel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ParameterRoute {
     /// The profile has none.
@@ -18,7 +18,7 @@ pub enum ParameterRoute {
 }
 
 /// A slot of a modular device, as the PLC project has to list it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Slot {
     /// The slot's number.
@@ -39,7 +39,7 @@ impl Slot {
 }
 
 /// The CIP object through which a PLC reaches native parameters.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ParameterObject {
     /// The object's class.
@@ -63,6 +63,15 @@ impl ParameterObject {
 }
 
 /// How one kind of module carries a profile: all that the PLC's programmer has to know.
+///
+/// ```
+/// use fieldbus_core::{Bus, ByteOrder, Capabilities, Plan};
+///
+/// let profile = "to_plc = [{ name = 'on', type = 'bool' }, { name = 'flow', type = 'f32' }]";
+/// let plan = Plan::new(&profile.parse()?, Capabilities::new(Bus::DeviceNet, ByteOrder::Little, 8))?;
+/// assert_eq!(plan.to_plc.fields[1].bytes(), 1..5);
+/// # Ok::<(), fieldbus_core::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {

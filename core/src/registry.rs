@@ -6,6 +6,23 @@ use crate::{
 };
 
 /// The backends that a program knows. Detection tries them in the order of their registration.
+///
+/// `fieldbus_adapters::registry()` gives one with the built-in backends.
+///
+/// ```
+/// # mod doc { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/doc/support.rs")); }
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+/// # async fn main() -> fieldbus_core::Result<()> {
+/// use fieldbus_core::Registry;
+///
+/// # let (my_backend, (_, port, _)) = (doc::LoopbackBackend, doc::parts()?);
+/// let registry = Registry::new().with(my_backend);
+/// let detected = registry.detect(&port).await?;
+/// println!("{} at {}", detected.backend().model(), detected.line());
+///
+/// assert!(registry.port("/dev/ttyUSB0,backend=unheard-of").is_err());
+/// # Ok(()) }
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Registry {
     backends: Vec<Arc<dyn Backend>>,
@@ -52,7 +69,8 @@ impl Registry {
     /// Reads a port string. For `sim:NAME` it makes a new simulated module of that backend.
     ///
     /// # Errors
-    /// [`Error::Invalid`] for a bad option or an unknown backend.
+    /// [`Error::Invalid`] for a bad option or an unknown backend, and [`Error::Unsupported`] if the
+    /// backend has no simulated module.
     pub fn port(&self, text: &str) -> Result<Port> {
         let port = Port::parse_with(text, |name| {
             let backend = self.backend(name)?;

@@ -4,7 +4,7 @@ use crate::{
 };
 
 /// Whether an operation may change the module.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Apply {
     /// Change nothing; only report.
@@ -61,7 +61,7 @@ impl Setting {
 }
 
 /// How a [`Setting`] is changed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SettingAccess {
     /// It cannot be changed over the serial line.
@@ -100,7 +100,7 @@ impl Change {
 }
 
 /// When the changes of an [`Outcome`] take effect.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Effect {
     /// They are in effect.

@@ -72,16 +72,21 @@ impl Fault {
 
 impl fmt::Display for State {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let words = match self {
-            Self::Fault(fault) => format!("fault: {}", fault.name()),
-            _ => self.name().replace("plc", "PLC"),
-        };
-        f.pad(&words.replace('_', " "))
+        match self {
+            Self::Fault(fault) => f.pad(&format!("fault: {fault}")),
+            _ => f.pad(&self.name().replace("plc", "PLC").replace('_', " ")),
+        }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.name().replace('_', " "))
     }
 }
 
 /// A [`State`], and what the module really said.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Status {
     /// The vendor-neutral state.

@@ -5,7 +5,7 @@ use std::{borrow::Cow, fmt};
 use crate::{Error, Result};
 
 /// Shows bytes as `7e 01 6e`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hex<'a>(pub &'a [u8]);
 
 impl fmt::Display for Hex<'_> {

@@ -5,6 +5,7 @@
 //! - [`check_attached`] runs the cases that need no control of the PLC on any module, also a real one.
 //!
 //! The first two need the default feature `simulated`, which turns on tokio's `test-util`.
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod attached;
 mod check;

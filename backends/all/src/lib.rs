@@ -15,20 +15,43 @@
 //! # Ok(()) }
 //! ```
 //!
-//! Each backend is a cargo feature: `xgate`, `dn1022` and `gs20`. `sim` adds their simulated
-//! modules, and `gpio` pins on Linux GPIO lines. All but `gpio` are on by default.
+//! Everything in [`fieldbus_core`] is re-exported here, and its front page is the guide to the types.
+//! An application mostly needs [`Device`], [`FromPlc`] and [`Events`]; [`builder`] has the options.
+//!
+//! # Features
+//!
+//! | feature | default | adds |
+//! |---|---|---|
+//! | `xgate` | yes | the ZLG XGate-DVN11 (DeviceNet) |
+//! | `dn1022` | yes | the SST DN-1022 (DeviceNet) |
+//! | `gs20` | yes | the SiboTech GS20-PN (PROFINET), and its sockets |
+//! | `sim` | yes | a simulated module for each enabled backend, on the port `sim:NAME` |
+//! | `gpio` | no | INT, ACK and reset pins on Linux GPIO lines |
+//!
+//! Each but the last is also a module, with what only it offers.
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 pub use fieldbus_core::*;
 #[cfg(feature = "dn1022")]
+#[doc(inline)]
 pub use fieldbus_dn1022 as dn1022;
 #[cfg(feature = "gs20")]
+#[doc(inline)]
 pub use fieldbus_gs20 as gs20;
 #[cfg(feature = "sim")]
+#[doc(inline)]
 pub use fieldbus_sim as sim;
 #[cfg(feature = "xgate")]
+#[doc(inline)]
 pub use fieldbus_xgate as xgate;
 
 /// The backends whose features are enabled.
+///
+/// ```
+/// for backend in fieldbus_adapters::registry().backends() {
+///     println!("{}: {}", backend.name(), backend.model());
+/// }
+/// ```
 pub fn registry() -> Registry {
     let registry = Registry::new();
     #[cfg(feature = "xgate")]

@@ -25,7 +25,7 @@ use tokio::{
 #[derive(Debug)]
 struct Splitter<T>(T, Vec<usize>);
 
-#[async_trait::async_trait]
+#[fieldbus_adapters::async_trait]
 impl Connector for Splitter<Simulator> {
     async fn connect(&self, line: LineSettings) -> Result<Box<dyn Transport>> {
         Ok(Box::new(Splitter(self.0.connect(line).await?, self.1.clone())))

@@ -15,7 +15,7 @@ pub(crate) const SILENT_BUS: &str = "A DN-1022 set to the automatic bit rate doe
     while its CAN bus is quiet: connect it to a bus with traffic, or reset it and give it a fixed rate";
 
 /// The backend `dn1022`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Dn1022Backend;
 
 #[async_trait]

@@ -10,6 +10,7 @@
 //! let bits = device.with_module(|chip: &mut Dn1022| Box::pin(chip.network_status())).await?;
 //! # Ok(()) }
 //! ```
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod adapter;
 mod backend;

@@ -1,7 +1,7 @@
 use fieldbus_core::{Fault, State, Status, profile::Connection};
 
 /// The chip's two states. Only a reset leads from run back to config.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ChipState {
     /// It takes settings, and is off the bus.
     Config,

@@ -1,5 +1,4 @@
 //! The simulated DN-1022 against literal bytes. The driver takes no part.
-#![cfg(feature = "sim")]
 #![allow(clippy::unwrap_used, clippy::indexing_slicing, clippy::panic)]
 
 use std::time::Duration;

@@ -12,7 +12,7 @@ use crate::{
 };
 
 /// The backend `gs20`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Gs20Backend;
 
 #[async_trait]

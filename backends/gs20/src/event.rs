@@ -27,7 +27,7 @@ pub enum ModuleEvent {
 }
 
 /// The address that the module really has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct NetworkAddress {
     /// Whether a DHCP server gave it.

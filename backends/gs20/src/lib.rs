@@ -13,6 +13,7 @@
 //! stream.close().await?;
 //! # Ok(()) }
 //! ```
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod adapter;
 mod backend;

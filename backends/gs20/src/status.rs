@@ -115,7 +115,7 @@ impl fmt::Display for ErrorWord {
 }
 
 /// The module's answer to every frame but those for sockets.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Response {
     /// The status word.

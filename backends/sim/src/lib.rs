@@ -2,6 +2,7 @@
 //!
 //! A [`Simulator`] puts a [`Module`] between a serial port, which a driver opens, and a [`Plc`],
 //! which a test drives. A [`Rig`] tests a module on its own, with literal bytes.
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod counters;
 mod fault;

@@ -1,7 +1,7 @@
 use fieldbus_core::profile::Connection;
 
 /// The state of the network itself.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Cable {
     /// All is well.
@@ -16,7 +16,7 @@ pub enum Cable {
 }
 
 /// What the PLC is doing.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum PlcMode {
     /// It has no connection to the device.

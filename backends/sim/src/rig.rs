@@ -48,7 +48,7 @@ pub struct Rig {
 
 impl Rig {
     /// How long [`exchange`](Self::exchange) gives a module to begin its reply.
-    pub const REPLY_TIME: Duration = Duration::from_millis(50);
+    const REPLY_TIME: Duration = Duration::from_millis(50);
 
     /// Powers the module up on a paced wire, with a running PLC.
     pub fn new(module: impl Into<Box<dyn Module>>) -> Self {
@@ -97,7 +97,7 @@ impl Rig {
         })
     }
 
-    /// Sends bytes, waits for their wire time, for [`REPLY_TIME`](Self::REPLY_TIME) and for the end
+    /// Sends bytes, waits for their wire time, for 50 ms and for the end
     /// of what the module is then sending, and returns all that has come.
     pub fn exchange(&mut self, bytes: &[u8]) -> Vec<u8> {
         self.send(bytes);

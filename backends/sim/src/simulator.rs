@@ -16,15 +16,34 @@ use crate::{
 /// It has no task of its own: it catches up with tokio's clock, paused or not, whenever its port or
 /// a handle is used. INT is on CTS, ACK on RTS, and releasing DTR restarts the module.
 ///
+/// [`new`](Self::new) takes any [`Module`], and [`of`](Self::of) finds the one behind a `sim:` port.
+///
 /// ```
-/// use fieldbus_core::{Direction, Port};
+/// # use fieldbus_core::{ByteOrder, LineSettings, Parity};
+/// # use fieldbus_sim::{Board, Module};
+/// # struct MyModule;
+/// # impl Module for MyModule {
+/// #     fn line(&self) -> LineSettings { LineSettings::new(115_200, Parity::None) }
+/// #     fn byte_order(&self) -> ByteOrder { ByteOrder::Little }
+/// #     fn power_on(&mut self, _: &mut Board) {}
+/// #     fn receive(&mut self, byte: u8, board: &mut Board) { board.send(&[byte]) }
+/// #     fn scan(&mut self, _: &mut Board) {}
+/// # }
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+/// # async fn main() -> fieldbus_core::Result<()> {
+/// use std::time::Duration;
+///
+/// use fieldbus_core::Direction;
 /// use fieldbus_sim::{Simulator, WireFault};
 ///
-/// fn lose_the_next_reply(port: &Port) {
-///     if let Some(simulator) = Simulator::of(port) {
-///         simulator.inject(Direction::FromModule, WireFault::LoseFrame);
-///     }
-/// }
+/// let simulator = Simulator::new(MyModule);
+/// let mut link = simulator.port().open(simulator.line()).await?;
+///
+/// simulator.inject(Direction::ToModule, WireFault::LoseFrame);
+/// link.send(b"hello").await?;
+/// tokio::time::sleep(Duration::from_millis(10)).await;
+/// assert_eq!(simulator.counters().faults, 1);
+/// # Ok(()) }
 /// ```
 #[derive(Clone)]
 pub struct Simulator {

@@ -13,7 +13,7 @@ use crate::{
 };
 
 /// The backend `xgate`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct XGateBackend;
 
 #[async_trait]

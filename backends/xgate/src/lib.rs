@@ -10,6 +10,7 @@
 //! let bit = device.with_module(|xgate: &mut XGate| Box::pin(xgate.strobe_bit())).await?;
 //! # Ok(()) }
 //! ```
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 mod adapter;
 mod backend;

@@ -3,7 +3,7 @@ use std::fmt;
 use fieldbus_core::profile::Connection;
 
 /// A number of bytes in each direction.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Sizes {
     /// From the PLC: the manual's request.
     pub from_plc: u8,
@@ -12,7 +12,7 @@ pub struct Sizes {
 }
 
 /// The sizes of the module's three I/O connections.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct IoSizes {
     /// The poll connection: up to 128 bytes each way.
     pub poll: Sizes,

@@ -16,6 +16,26 @@ const LONGEST_PERIOD: Duration = Duration::from_secs(3600);
 const QUEUED_COMMANDS: usize = 8;
 
 /// The options of a [`Device`] that is not yet connected.
+///
+/// ```
+/// # mod doc { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/doc/support.rs")); }
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+/// # async fn main() -> fieldbus_core::Result<()> {
+/// use std::time::Duration;
+///
+/// use fieldbus_core::{Device, Value};
+///
+/// # let (registry, port, profile) = doc::parts()?;
+/// let device = Device::builder(registry, port, profile)
+///     .period(Duration::from_millis(20))
+///     .set("ramp_ms", 800)
+///     .veto(|name, value| name == "ramp_ms" && *value == Value::from(13))
+/// #   .runtime(tokio::runtime::Handle::current())
+///     .connect()
+///     .await?;
+/// assert_eq!(device.get::<u16>("ramp_ms")?, 800);
+/// # Ok(()) }
+/// ```
 #[must_use = "call `connect` to get the device"]
 pub struct DeviceBuilder {
     registry: Registry,

@@ -38,7 +38,27 @@ pub enum Event {
 /// One reader's queue of a device's [`Event`]s. It holds the last 256.
 ///
 /// It begins with the current status and from-PLC data, and does not keep the device running.
+///
+/// ```
+/// # mod doc { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/doc/support.rs")); }
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+/// # async fn main() -> fieldbus_core::Result<()> {
+/// use fieldbus_core::Event;
+///
+/// # let device = doc::device().await?;
+/// let mut events = device.events();
+/// while let Some(event) = events.next().await {
+///     match event {
+///         Event::Status(status) => println!("{}", status.state),
+///         Event::Parameter { name, value, .. } => println!("the PLC set {name} to {value}"),
+///         Event::FromPlc(plc) if plc.get::<u16>("setpoint")? > 1000 => device.close().await,
+///         _ => {}
+///     }
+/// }
+/// # Ok(()) }
+/// ```
 #[derive(Debug)]
+#[must_use = "events are only taken with `next` or `try_next`"]
 pub struct Events {
     shared: Arc<Shared>,
     queue: Receiver<Event>,

@@ -11,6 +11,20 @@ pub(super) type Image = SmallVec<[u8; 384]>;
 /// All from-PLC signals as they were at one moment, with their validity and age.
 ///
 /// While the data is not valid, every signal reads as its safe value.
+///
+/// ```
+/// # mod doc { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/doc/support.rs")); }
+/// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+/// # async fn main() -> fieldbus_core::Result<()> {
+/// # let device = doc::device().await?;
+/// let plc = device.next_cycle().await?;
+/// assert!(plc.is_valid());
+/// assert_eq!(plc.get::<u16>("setpoint")?, 1500);
+///
+/// device.close().await;
+/// assert_eq!(device.from_plc().get::<u16>("setpoint")?, 0);
+/// # Ok(()) }
+/// ```
 #[derive(Clone)]
 pub struct FromPlc {
     pub(super) signals: Arc<Signals>,

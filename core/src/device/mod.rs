@@ -49,18 +49,23 @@ pub struct Attached {
 /// A task of its own cycles, answers parameter requests and reconnects, whatever the application
 /// does. It stops on [`close`](Self::close), or when the last handle is dropped.
 ///
-/// ```no_run
-/// # use fieldbus_core::*;
-/// # async fn run(registry: Registry) -> Result<()> {
-/// let port = registry.port("/dev/ttyUSB0")?;
-/// let device = Device::builder(registry, port, Profile::load("pump.toml")?).connect().await?;
-/// loop {
+/// ```
+/// # mod doc { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/doc/support.rs")); }
+/// # #[tokio::main(flavor = "current_thread")]
+/// # async fn main() -> fieldbus_core::Result<()> {
+/// use fieldbus_core::Device;
+///
+/// # let (registry, port, profile) = doc::parts()?;
+/// let device = Device::builder(registry, port, profile).connect().await?;
+/// for _ in 0..3 {
 ///     let plc = device.next_cycle().await?;
 ///     device.set("speed", plc.get::<u16>("setpoint")?)?;
 /// }
-/// # }
+/// device.close().await;
+/// # Ok(()) }
 /// ```
 #[derive(Clone, Debug)]
+#[must_use = "the device stops when its last handle is dropped"]
 pub struct Device {
     shared: Arc<Shared>,
     commands: mpsc::Sender<Command>,
@@ -164,8 +169,11 @@ impl Device {
     /// Runs `job` on the adapter between two cycles, which wait for it.
     /// Once begun, it runs to its end even if this future is dropped.
     ///
-    /// ```no_run
-    /// # async fn run(device: fieldbus_core::Device) -> fieldbus_core::Result<()> {
+    /// ```
+    /// # mod doc { include!(concat!(env!("CARGO_MANIFEST_DIR"), "/doc/support.rs")); }
+    /// # #[tokio::main(flavor = "current_thread", start_paused = true)]
+    /// # async fn main() -> fieldbus_core::Result<()> {
+    /// # let device = doc::device().await?;
     /// let identity = device.with_adapter(|adapter| adapter.identity()).await?;
     /// # Ok(()) }
     /// ```

@@ -20,7 +20,7 @@ const WRITE_PATIENCE: Duration = Duration::from_secs(2);
 const RESET_PULSE: Duration = Duration::from_millis(20);
 
 /// What ended a [`Link::wait`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Wake {
     /// This many bytes arrived.

@@ -4,7 +4,7 @@ use super::Pin;
 use crate::LineSettings;
 
 /// Something that happened on a link.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Traffic<'a> {
     /// The port was opened with, or changed to, these settings.

@@ -46,7 +46,7 @@ pub struct Profinet {
 }
 
 /// How a device gets its IP address.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ip {
     /// From a DHCP server.

@@ -1,7 +1,7 @@
 use crate::{DataType, Error, Result, Value};
 
 /// What the PLC may do with a parameter. The application may always read and set it.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Access {
     /// The PLC may read it.
@@ -12,7 +12,7 @@ pub enum Access {
 }
 
 /// How a profile asks for its parameters to travel.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ParameterChannel {
     /// Natively where the module can, and otherwise in the process data.
@@ -42,7 +42,7 @@ pub struct Parameter {
 
 impl Parameter {
     /// The number of a profile's first parameter, on every module.
-    pub const FIRST_NUMBER: u16 = 3;
+    pub(crate) const FIRST_NUMBER: u16 = 3;
 
     /// A read-write parameter without limits. It is checked and numbered when its profile is built.
     pub fn new(name: impl Into<String>, data_type: DataType) -> Self {

@@ -1,9 +1,8 @@
 //! One attached KX-4. Its `Channel` does the deadlines, the retries and the resynchronising.
 
-use async_trait::async_trait;
 use fieldbus_core::{
     Address, Apply, Backend, Capabilities, Change, Effect, Error, FieldbusAdapter, Identity, Link,
-    Origin, Outcome, Profile, Result, State, Status,
+    Origin, Outcome, Profile, Result, State, Status, async_trait,
     channel::{Channel, Request},
 };
 

@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use async_trait::async_trait;
 use fieldbus_core::{
     Backend, BitRate, Bus, ByteOrder, Capabilities, Decoded, Direction, FieldbusAdapter,
-    LineSettings, Link, Parity, Plan, Profile, Result,
+    LineSettings, Link, Parity, Plan, Profile, Result, async_trait,
     channel::{Channel, Protocol, Request},
     link::Connector,
 };

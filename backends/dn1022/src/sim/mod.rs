@@ -31,7 +31,7 @@ const SUCCESS_FLAG: u8 = 0x80;
 const GO_TO_RUN: u8 = 0x03;
 
 /// The state of a simulated DN-1022.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum ChipState {
     /// It takes its configuration, and is not on the bus.
     #[default]

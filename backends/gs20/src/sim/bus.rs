@@ -19,7 +19,7 @@ const START_TIME: Duration = Duration::from_millis(20);
 const DATA_PERIOD: Duration = Duration::from_millis(10);
 
 /// The mode of the module.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Mode {
     /// It has had no valid frame since power-on or Reset.
     #[default]

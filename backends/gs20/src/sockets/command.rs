@@ -43,7 +43,7 @@ bitflags::bitflags! {
 }
 
 /// An option of a socket on the module.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum SocketOption {
     /// Let the address be bound again.

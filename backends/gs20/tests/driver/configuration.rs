@@ -58,7 +58,7 @@ async fn dhcp_dns_and_the_mac_address_are_sent() {
 #[tokio::test(start_paused = true)]
 async fn listed_items_go_into_their_slots() {
     let bench = Bench::new();
-    bench.device(profile("items = [{ id = 1004, slot = 5 }, 2008]")).await;
+    drop(bench.device(profile("items = [{ id = 1004, slot = 5 }, 2008]")).await);
     assert_eq!(
         bench.commands()[1..3],
         ["03 06 03 ec 00 00 00 05 37 f9", "03 06 07 d8 00 00 00 06 c7 b8"]
@@ -69,7 +69,9 @@ async fn listed_items_go_into_their_slots() {
 #[tokio::test(start_paused = true)]
 async fn a_basket_replaces_the_device_and_its_items() {
     let bench = Bench::new();
-    bench.device(profile_with("[backend.gs20]\nbasket = 1\nitems = [3002, 3004, 2002]")).await;
+    drop(
+        bench.device(profile_with("[backend.gs20]\nbasket = 1\nitems = [3002, 3004, 2002]")).await,
+    );
     assert_eq!(
         bench.commands()[..3],
         [
@@ -152,7 +154,7 @@ async fn no_fault_at_any_step_adds_an_item_twice() {
             for &fault in WireFault::ALL {
                 let bench = Bench::new();
                 bench.trap(step, direction, fault);
-                bench.device(pump()).await;
+                drop(bench.device(pump()).await);
                 let case = format!("{fault} {direction} at {step}");
                 assert_eq!(bench.sim.counters().faults, 1, "{case}");
                 assert_eq!(items(&bench), [(1008, 1), (2004, 2), (3008, 3)], "{case}");

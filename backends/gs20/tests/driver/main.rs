@@ -1,5 +1,4 @@
 //! The driver, on the simulated module. The literal frames' CRCs were computed outside this crate.
-#![cfg(feature = "sim")]
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
 mod bench;

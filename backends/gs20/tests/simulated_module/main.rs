@@ -1,5 +1,4 @@
 //! The simulated GS20-PN, tested with literal bytes and no part of the driver.
-#![cfg(feature = "sim")]
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic, clippy::indexing_slicing)]
 
 mod framing;

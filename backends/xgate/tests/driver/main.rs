@@ -1,5 +1,4 @@
 //! The driver against the simulated module and against literal bytes, in paused time.
-#![cfg(feature = "sim")]
 #![allow(clippy::unwrap_used, clippy::panic, clippy::indexing_slicing)]
 
 mod bench;

@@ -1,9 +1,8 @@
 use std::time::Duration;
 
-use async_trait::async_trait;
 use fieldbus_core::{
     Address, Apply, ByteOrder, Capabilities, Error, FieldbusAdapter, Identity, Link, Outcome,
-    Parameters, Profile, Result, Setting, State, Status, profile::Parameter,
+    Parameters, Profile, Result, Setting, State, Status, async_trait, profile::Parameter,
 };
 use tokio::time::{Instant, sleep, sleep_until};
 

@@ -1,8 +1,7 @@
 use std::{sync::Arc, time::Duration};
 
-use async_trait::async_trait;
 use fieldbus_core::{
-    Backend, Capabilities, FieldbusAdapter, LineSettings, Link, Plan, Profile, Result,
+    Backend, Capabilities, FieldbusAdapter, LineSettings, Link, Plan, Profile, Result, async_trait,
     link::Connector,
 };
 
