@@ -108,12 +108,30 @@ async fn a_connection_whose_open_was_not_answered_is_closed_and_not_accepted() {
 
 #[tokio::test(start_paused = true)]
 async fn a_doubled_response_gives_no_socket_the_handle_of_another() {
+    for paced in [true, false] {
+        let bench = Bench::quiet();
+        bench.sim.set_paced(paced);
+        let (_device, sockets) = bench.sockets("").await;
+        let (first, _peer) = connection(&sockets).await;
+        let server = net::TcpListener::bind(loopback(0)).await.unwrap();
+        bench.trap("42 01 01", FromModule, WireFault::Duplicate);
+        first.status().await.unwrap();
+        let mut second = sockets.connect(v4(server.local_addr())).await.unwrap();
+        second.write_all(b"second").await.unwrap();
+        expect(&mut server.accept().await.unwrap().0, b"second").await;
+    }
+}
+
+/// With the open lost, no real response follows to show that the first was a duplicate.
+#[tokio::test(start_paused = true)]
+async fn an_open_that_is_answered_with_a_handle_in_use_fails() {
     let bench = Bench::quiet();
     let (_device, sockets) = bench.sockets("").await;
     let (first, _peer) = connection(&sockets).await;
     let server = net::TcpListener::bind(loopback(0)).await.unwrap();
     bench.trap("42 01 01", FromModule, WireFault::Duplicate);
     first.status().await.unwrap();
+    bench.trap("40", fieldbus_core::Direction::ToModule, WireFault::LoseFrame);
     let error = sockets.connect(v4(server.local_addr())).await.unwrap_err();
     assert!(error.to_string().contains("another socket's"), "{error}");
 }
