@@ -20,14 +20,6 @@ pub(super) enum Attempt<T> {
     Interrupted,
 }
 
-/// What is known of the module's answers to fences.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Fences {
-    Untried,
-    LastIgnored,
-    Answered,
-}
-
 /// The time that one request has for its reply.
 struct Window {
     name: &'static str,
@@ -127,10 +119,7 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
         if !self.settle(name, longest_frame, watch_int).await? {
             return Ok(false);
         }
-        if P::FENCE_UNCONFIRMED && self.fences == Fences::LastIgnored {
-            self.fences = Fences::Untried;
-            return Ok(true);
-        }
+
         let mut fence = std::mem::take(&mut self.fence);
         fence.clear();
         self.fence_turn = !self.fence_turn;
@@ -139,13 +128,6 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
             None => Ok(true),
         };
         self.fence = fence;
-        match passed {
-            Ok(true) => self.fences = Fences::Answered,
-            Err(Error::Timeout { .. }) if self.fences == Fences::Untried => {
-                self.fences = Fences::LastIgnored
-            }
-            _ => {}
-        }
         passed
     }
 
@@ -189,6 +171,10 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
         let mut window = self.open_window(fence).await?;
         loop {
             let incoming = self.next_within(&mut window, watch_int).await;
+            let maybe_ignored = P::FENCE_UNCONFIRMED && !self.fence_answered;
+            if maybe_ignored && matches!(incoming, Err(Error::Timeout { .. })) {
+                return Ok(true);
+            }
             match self.count_timeout(incoming)? {
                 Incoming::Interrupt => return Ok(false),
                 Incoming::Junk if P::FULL_DUPLEX => {}
@@ -200,6 +186,7 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
                         self.link_mut().counters.bad_frames += 1;
                     } else if P::FULL_DUPLEX || self.framer.rest().is_empty() {
                         self.paced &= !self.came_too_fast(&window);
+                        self.fence_answered = true;
                         return Ok(true);
                     }
                 }

@@ -15,7 +15,7 @@ use tokio::time::Instant;
 
 pub use self::protocol::{Protocol, Request, Scan};
 use self::{
-    attempt::{Attempt, Fences},
+    attempt::Attempt,
     framer::{Framer, Incoming},
 };
 use crate::{BoxFuture, Error, Link, Result, link::Wake};
@@ -41,7 +41,7 @@ pub struct Channel<P, L = Link> {
     framer: Framer<P, L>,
     in_step: bool,
     fence_turn: bool,
-    fences: Fences,
+    fence_answered: bool,
     fence: Vec<u8>,
     /// Whether bytes take their wire time, which on a pseudo-terminal they do not.
     paced: bool,
@@ -56,7 +56,7 @@ impl<P: Protocol, L: BorrowMut<Link> + Send> Channel<P, L> {
             framer,
             in_step: false,
             fence_turn: false,
-            fences: Fences::Untried,
+            fence_answered: false,
             fence: Vec::new(),
             paced: true,
             upsets: 0,

@@ -21,8 +21,8 @@ pub trait Protocol: Send {
     /// Whether the module also speaks unasked. If it does not, anything but the reply is a fault.
     const FULL_DUPLEX: bool = false;
 
-    /// Whether a module might ignore the fence. Until it has answered one, silence alone then
-    /// stands in for each fence that follows an unanswered one.
+    /// Whether a module might ignore the fence. Until it has answered one, a time-out's silence
+    /// then stands in for its reply.
     const FENCE_UNCONFIRMED: bool = false;
 
     /// Finds the module's frame at the start of `bytes`, which is never empty.

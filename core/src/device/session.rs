@@ -5,7 +5,7 @@ use std::{sync::Arc, time::Duration};
 use tokio::time::Instant;
 
 use super::{Attached, shared::Shared};
-use crate::{ByteOrder, FieldbusAdapter, Result, link::LinkCounters, pkw::PkwServer};
+use crate::{ByteOrder, FieldbusAdapter, Result, State, link::LinkCounters, pkw::PkwServer};
 
 pub(super) struct Session {
     pub(super) adapter: Box<dyn FieldbusAdapter>,
@@ -15,6 +15,8 @@ pub(super) struct Session {
     /// The byte order in which `to_plc` was packed.
     packed: Option<ByteOrder>,
     counted: LinkCounters,
+    /// When the last cycle began.
+    pub(super) began: Instant,
 }
 
 impl Session {
@@ -24,6 +26,7 @@ impl Session {
             from_plc: vec![0; attached.plan.from_plc.size()],
             packed: None,
             counted: LinkCounters::default(),
+            began: Instant::now(),
             adapter,
             attached,
         }
@@ -56,7 +59,8 @@ impl Session {
             pkw.answer(channel, order, &shared.parameters);
         }
 
-        let began = Instant::now();
+        self.began = Instant::now();
+        let began = self.began;
         let outcome = self.adapter.exchange(&self.to_plc, &mut self.from_plc).await;
         let took = began.elapsed();
 
@@ -77,6 +81,17 @@ impl Session {
             inner.counters.count_link(std::mem::replace(&mut self.counted, link), link);
         }
         shared.publish(status, signals.map(|image| (image, order, began)));
+        Ok(())
+    }
+
+    /// Ends the validity of the last cycle's data if the PLC has stopped supplying it since.
+    pub(super) async fn check_status(&mut self, shared: &Shared) -> Result<()> {
+        if shared.lock().status().is_running() {
+            let status = self.adapter.status().await?;
+            if !matches!(status.state, State::Running | State::Unknown) {
+                shared.publish(status, None);
+            }
+        }
         Ok(())
     }
 

@@ -12,6 +12,8 @@ use crate::{Error, Fault, FieldbusAdapter, Result, State, link::LinkCounters, pk
 
 /// The longest that a command waits for an idle adapter.
 const IDLE_SLICE: Duration = Duration::from_millis(50);
+/// Over a long period, valid data is checked about this often.
+const STATUS_CHECK: Duration = Duration::from_millis(100);
 /// Failed cycles for this long mean that the module has gone.
 const PATIENCE: Duration = Duration::from_secs(1);
 /// Detection cannot work through noise, and the old session resumes fastest once it ends.
@@ -81,7 +83,7 @@ impl Task {
 
     /// Cycles until the device is closed, or until the error that ends this session.
     async fn serve(&mut self, session: &mut Session) -> Result<()> {
-        let mut due = Instant::now();
+        let mut due = session.began;
         let mut failing: Option<(Instant, LinkCounters)> = None;
         loop {
             due = next_tick(due, self.period, Instant::now());
@@ -100,7 +102,7 @@ impl Task {
             };
             let Err(error) = outcome else {
                 if failing.take().is_some() {
-                    (due, self.announced) = (Instant::now(), None);
+                    (due, self.announced) = (session.began, None);
                 }
                 continue;
             };
@@ -121,6 +123,9 @@ impl Task {
     ///
     /// The adapter's future is never dropped: it may be answering the PLC.
     async fn pass_time(&mut self, session: &mut Session, until: Instant) -> Result<bool> {
+        let check_gap =
+            STATUS_CHECK.max(4 * session.attached.plan.fastest_cycle(session.attached.line));
+        let mut checked = Instant::now();
         loop {
             tokio::task::coop::consume_budget().await;
             let mut slice_end = until.min(Instant::now() + IDLE_SLICE);
@@ -136,8 +141,13 @@ impl Task {
                 }
             }
             session.adapter.idle(slice_end).await?;
-            if slice_end.max(Instant::now()) >= until {
+            let now = Instant::now();
+            if slice_end.max(now) >= until {
                 return Ok(true);
+            }
+            if now >= checked + check_gap && now + check_gap / 2 <= until {
+                checked = now;
+                session.check_status(&self.shared).await?;
             }
         }
     }

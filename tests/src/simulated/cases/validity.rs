@@ -32,8 +32,11 @@ pub(super) async fn long_period(bench: &Bench) -> Check {
     watch.max_age += 2 * period;
     watch.flows_within(RECOVERY).await?;
     watch.throughout(4 * period, || watch.is_valid()).await?;
+    // Just after a cycle: the device must not wait for the next to notice.
+    watch.device.next_cycle().await?;
     bench.plc.disconnect();
-    watch.within(watch.max_age, || watch.is_invalid()).await.during("the PLC has dropped")
+    let limit = 3 * watch.timeout + bench.subject.watchdog;
+    watch.within(limit, || watch.is_invalid()).await.during("the PLC has dropped")
 }
 
 pub(super) async fn before_any_plc(bench: &Bench) -> Check {

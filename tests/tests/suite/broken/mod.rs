@@ -90,7 +90,7 @@ caught! {
     harmful_probe: dn1022 with ProbeRestartsModule fails detect_running_module, "restarts";
     not_cancel_safe: gs20 with NotCancelSafe fails cancel_exchange, "dropped";
     limits_ignored: dn1022 with ParameterLimitsIgnored fails native_parameters_are_refused, "limit";
-    deaf_while_idle: dn1022 with DeafWhileIdle fails native_parameters_ignore_the_period, "device";
+    deaf_while_idle: dn1022 with DeafWhileIdle fails native_parameters_ignore_the_period, "ACK";
     hangs: dn1022 with Hangs fails cancel_status, "had not ended";
     panics: dn1022 with Panics fails cancel_status, "panic: a broken adapter";
 }
