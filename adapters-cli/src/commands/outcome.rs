@@ -42,9 +42,17 @@ pub(super) fn report(
             "the module is running, and takes settings only after a restart; \
              switch it off and on, then try again",
         )),
-        _ => Err(Failure::restart(
-            "the settings are stored, and take effect when the module restarts; switch it off and on",
-        )),
+        _ => {
+            let switched = |change: &Change| ["mac_id", "bit_rate"].contains(&change.setting);
+            let hint = if outcome.changes.iter().any(switched) {
+                ". If you have done that and see this again, its DIP switches override the setting"
+            } else {
+                ""
+            };
+            Err(Failure::restart(format!(
+                "the settings are stored, and take effect when the module restarts; switch it off and on{hint}"
+            )))
+        }
     }
 }
 

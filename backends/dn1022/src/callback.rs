@@ -18,8 +18,14 @@ use crate::{
 /// On top of two bytes' wire time: how long a byte left over from a damaged request may take.
 const TRAILING_BYTE: Duration = Duration::from_millis(1);
 
+/// The silence that ends a frame for the chip.
+pub(crate) const FRAME_GAP: Duration = Duration::from_millis(20);
+
 #[derive(Debug, Default)]
 pub(crate) struct Callbacks {
+    /// The chip has replied within the gap, so it finds a frame's end by its length. Until then an
+    /// answer gets silence on both sides.
+    pub(crate) frames_by_length: bool,
     pub(crate) parameters: Option<Parameters>,
     ack_held: bool,
     /// An acknowledged request never arrived. Until a reply has overtaken it, it may still come
@@ -34,21 +40,29 @@ impl Callbacks {
         self.ack_held = true;
         channel.lose_step();
         channel.link_mut().set_pin(Pin::Ack, true).await?;
+        let bad_frames = channel.link().counters().bad_frames;
         let frame = self.receive(channel).await?;
         self.release_ack(channel).await?;
-        let Some(frame) = frame else { return Ok(false) };
+        let Some(frame) = frame else {
+            // A request that came damaged is owed no longer.
+            self.request_owed = !trusted || channel.link().counters().bad_frames == bad_frames;
+            return Ok(false);
+        };
 
-        let quiet = Instant::now() + channel.link().line().wire_time(2) + TRAILING_BYTE;
-        let sound = channel.peek(quiet).await?.is_none() && trusted;
-        let parameters = self.parameters.as_ref().filter(|_| sound);
+        let gap = if self.frames_by_length { Duration::ZERO } else { FRAME_GAP };
+        let quiet = Instant::now() + channel.link().line().wire_time(2) + TRAILING_BYTE + gap;
+        let alone = channel.peek(quiet).await?.is_none();
+        let sound = alone && trusted;
+        // Even an old request to read gets a true answer; only a write could do harm.
+        let harmless = alone && frame.first() == Some(&READ_PARAMETER);
+        let parameters = self.parameters.as_ref().filter(|_| sound || harmless);
         let Some(answer) = Reply::parse(&frame).and_then(|request| answer(request, parameters))
         else {
             return Ok(false);
         };
         channel.answer(&answer).await?;
-        if sound {
-            self.request_owed = false;
-        } else {
+        self.request_owed = !sound;
+        if !sound || !self.frames_by_length {
             channel.lose_step();
         }
         Ok(true)

@@ -11,8 +11,8 @@ use tokio::time::Instant;
 
 use crate::{
     ChipState,
-    callback::Callbacks,
-    command::{BAD_CHECK, Command, Reply, WRONG_LENGTH, reason},
+    callback::{Callbacks, FRAME_GAP},
+    command::{BAD_CHECK, Command, PROBE, Reply, WRONG_LENGTH, reason},
     protocol::Dn1022Protocol,
 };
 
@@ -55,9 +55,11 @@ impl Client {
         }
         let give_up = Instant::now() + self.channel.link().timeout();
         loop {
+            let asked = Instant::now();
             let reply =
                 self.channel.request_until_interrupt(command.request(&frame), &parse).await?;
             if reply.is_some() {
+                self.note_speed(asked, &frame);
                 (self.callbacks.request_owed, self.empty_interrupts) = (false, 0);
                 return Ok(reply);
             }
@@ -81,6 +83,11 @@ impl Client {
         }
     }
 
+    fn note_speed(&mut self, asked: Instant, request: &[u8]) {
+        let sending = self.channel.link().line().wire_time(request.len());
+        self.callbacks.frames_by_length |= asked.elapsed() < sending + FRAME_GAP;
+    }
+
     async fn serve(&mut self) -> Result<bool> {
         let served = self.callbacks.serve(&mut self.channel).await?;
         self.empty_interrupts = if served { 0 } else { self.empty_interrupts.saturating_add(1) };
@@ -95,7 +102,9 @@ impl Client {
 
     pub(crate) async fn state(&mut self) -> Result<ChipState> {
         // Only a running chip has parameter requests.
+        let asked = Instant::now();
         let state = self.call(Command::Probe, Reply::probed).await?.unwrap_or(ChipState::Run);
+        self.note_speed(asked, &PROBE);
         if state == ChipState::Config && self.channel.protocol().running {
             return Err(Error::Restarted);
         }

@@ -67,9 +67,15 @@ impl Client {
         let intact = |response: &Response| {
             !response.flagged().intersects(ErrorWord::BAD_CRC | ErrorWord::BAD_FRAME)
         };
-        let response = self
-            .request(command.request(&frame), |reply| Response::parse(reply).filter(intact))
-            .await?;
+        // A module that keeps its error bits must still be able to say that it needs a reset.
+        let any_will_do =
+            matches!(command, Command::RequestStatus) && !self.channel.protocol().started;
+        let parse =
+            |reply: &[u8]| Response::parse(reply).filter(|reply| any_will_do || intact(reply));
+        let response = self.request(command.request(&frame), parse).await?;
+        if !intact(&response) {
+            self.channel.lose_step();
+        }
         self.last = Some((response, Instant::now()));
         let protocol = self.channel.protocol_mut();
         // An event can be lost, so the status word has the last say on the PLC.

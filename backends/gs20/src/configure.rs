@@ -20,7 +20,7 @@ const ATTEMPTS: u32 = 3;
 
 /// Whether the module says that it has neither a device nor network settings.
 fn is_blank(response: Response) -> bool {
-    response.status.mode() < Mode::Pend && response.flagged().contains(ErrorWord::STANDING)
+    response.status.mode() < Mode::Pend && response.flagged() == ErrorWord::STANDING
 }
 
 /// Sends the whole configuration. An item that may have been added is never added again: after any
@@ -52,6 +52,7 @@ pub(crate) async fn configure(client: &mut Client, config: &Config) -> Result<()
 
 pub(crate) async fn reset(client: &mut Client) -> Result<()> {
     client.channel.protocol_mut().forget();
+    let was_started = client.mode() >= Some(Mode::Pend);
     for attempt in 1..=ATTEMPTS {
         let by_pin = attempt == ATTEMPTS && client.channel.link().has_pin(Pin::Reset);
         let outcome = if by_pin {
@@ -71,6 +72,9 @@ pub(crate) async fn reset(client: &mut Client) -> Result<()> {
                     .await?;
             match Instant::now() >= settled {
                 _ if is_blank(response) && answered => return Ok(()),
+                // Only a reset leads back from there, answered or not.
+                _ if was_started && response.status.mode() < Mode::Pend => return Ok(()),
+                _ if is_blank(response) && attempt == ATTEMPTS => return Ok(()),
                 false if answered => sleep(LOOK_AGAIN).await,
                 // A pin that is named but not connected "answers" too, so only a command counts.
                 true if answered && !by_pin && response.status.mode() < Mode::Pend => return Ok(()),
@@ -89,7 +93,11 @@ pub(crate) async fn start(client: &mut Client, config: &Config) -> Result<()> {
     while client.call(Command::RequestStatus).await?.status.mode() < Mode::Pend {
         attempts += 1;
         match client.call(Command::Start).await {
-            Ok(response) if response.flagged().is_empty() => break,
+            Ok(response)
+                if response.flagged().is_empty() || response.status.mode() >= Mode::Pend =>
+            {
+                break;
+            }
             // It has restarted since it was configured.
             Ok(response)
                 if attempts < ATTEMPTS && response.flagged().intersects(ErrorWord::STANDING) =>

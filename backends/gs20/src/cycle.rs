@@ -6,7 +6,7 @@ use fieldbus_core::{Error, Result, State, Status};
 use tokio::time::Instant;
 
 use crate::{
-    Mode, Response,
+    ErrorWord, Mode, Response,
     client::{Client, refusal},
     command::Command,
     frame::Bytes,
@@ -71,7 +71,7 @@ impl Cycle {
         let command = Command::ToPlc(image);
         let response = client.call(command).await?;
         if response.status.mode() == Mode::Run {
-            if !response.flagged().is_empty() {
+            if !(response.flagged() - ErrorWord::STANDING).is_empty() {
                 return Err(refusal(command, response));
             }
             self.held = Some((Bytes::from_slice(image), Instant::now()));

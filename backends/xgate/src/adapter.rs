@@ -116,7 +116,7 @@ impl XGate {
     /// [`Error::Invalid`] for a speed that the module lacks; nothing is written then.
     pub async fn set_uart_baud(&mut self, baud: u32) -> Result<Outcome> {
         uart_index(baud)?;
-        let before = self.client.uart_baud().await?;
+        let before = self.client.uart_baud_or_line().await?;
         let mut changes = Vec::new();
         if before != baud {
             self.client.change_speed(baud).await?;
@@ -193,7 +193,8 @@ impl FieldbusAdapter for XGate {
             return Err(Error::RestartNeeded(
                 "the XGate takes up new settings only when it restarts: switch it off and on, or \
                  wire its reset pin (`reset=`). If a restart has not helped, its DIP switches \
-                 override the stored MAC ID and bit rate"
+                 override the stored MAC ID and bit rate, or its buffer is not laid out as assumed; \
+                 see `size_check` in [backend.xgate]"
                     .into(),
             ));
         }

@@ -92,6 +92,14 @@ impl Client {
         self.indexed(Register::Uart, &UART_BAUDS).await
     }
 
+    /// A module that refuses the read, whose mode the manual gives three ways, has the line's speed.
+    pub(crate) async fn uart_baud_or_line(&mut self) -> Result<u32> {
+        match self.uart_baud().await {
+            Err(Error::Refused { .. }) => Ok(self.line().baud),
+            outcome => outcome,
+        }
+    }
+
     async fn indexed<T: Copy + Sync>(&mut self, register: Register, table: &[T]) -> Result<T> {
         let command = Command::Read(register);
         let [index] = self.fixed(command).await?;

@@ -2,7 +2,11 @@
 
 use fieldbus_core::{Apply, Change, Effect, Outcome, Result};
 
-use crate::{IoSizes, Stored, client::Client, plan::Config};
+use crate::{
+    IoSizes, Stored,
+    client::Client,
+    plan::{Config, LARGEST_IMAGE},
+};
 
 /// What this adapter has stored since it last restarted the module.
 #[derive(Debug, Default)]
@@ -89,6 +93,7 @@ pub(crate) async fn buffer_ends_at(client: &mut Client, sizes: IoSizes) -> Resul
     if !client.buffer_has(end).await? {
         return Ok(Some(true));
     }
-    // A module that always keeps room for the largest sizes shows nothing by its end.
-    Ok((!client.buffer_has(u8::MAX).await?).then_some(false))
+    // A module that always keeps room for a whole image shows nothing by its end.
+    let reach = end.max(LARGEST_IMAGE as u8 - 1);
+    Ok((!client.buffer_has(reach).await?).then_some(false))
 }

@@ -167,19 +167,16 @@ impl Cycle {
         life: &mut Liveness,
         mut just_flagged: bool,
     ) -> Result<()> {
-        let command = Command::ReadBuffer { offset: self.read_offset, count: self.read_count };
         let announced = life.news;
         let previous = self.cached.take();
         for _ in 0..2 {
-            let data = client.call(command).await.map_err(explain_small_buffer)?;
+            let data = self.fetch(client).await?;
             just_flagged &= life.audit(client);
             if !life.read_flags(client).await? {
                 just_flagged = false;
                 continue;
             }
-            if data.len() < self.read_count.into() {
-                break;
-            }
+            let Some(data) = data else { continue };
             life.news = life.flagged();
             // A restart empties the buffer and raises no flag.
             if self.last_read.as_ref() != Some(&data) && !life.flagged() && !just_flagged {
@@ -198,7 +195,36 @@ impl Cycle {
             self.cached = Some(data);
             return Ok(());
         }
-        Err(Error::garbled(command.name(), "short or doubtful data"))
+        Err(Error::garbled("read from-PLC data", "doubtful or torn data"))
+    }
+
+    /// The whole area. The PLC may write between the pieces of a short read, so those count only if a
+    /// second reading is the same, with no trouble on the line.
+    async fn fetch(&self, client: &mut Client) -> Result<Option<Bytes>> {
+        let (data, pieces) = self.fetch_pieces(client).await?;
+        if pieces == 1 {
+            return Ok(Some(data));
+        }
+        let upsets = client.channel.upsets();
+        let (again, _) = self.fetch_pieces(client).await?;
+        Ok((again == data && client.channel.upsets() == upsets).then_some(data))
+    }
+
+    async fn fetch_pieces(&self, client: &mut Client) -> Result<(Bytes, usize)> {
+        let (mut data, mut pieces) = (Bytes::new(), 0);
+        while let Some(count @ 1..) = self.read_count.checked_sub(data.len() as u8) {
+            let offset = self.read_offset.checked_add(data.len() as u8).ok_or_else(small_buffer)?;
+            let piece = client
+                .call(Command::ReadBuffer { offset, count })
+                .await
+                .map_err(explain_small_buffer)?;
+            if piece.is_empty() {
+                return Err(small_buffer());
+            }
+            data.extend_from_slice(&piece);
+            pieces += 1;
+        }
+        Ok((data, pieces))
     }
 
     /// Someone else has written to the module's buffer.
@@ -221,10 +247,14 @@ fn changed_span(old: &[u8], new: &[u8]) -> Range<usize> {
 
 fn explain_small_buffer(error: Error) -> Error {
     match error {
-        Error::Refused { code: BAD_LENGTH | BAD_ADDRESS, .. } => Error::RestartNeeded(
-            "the XGate's buffers are smaller than the profile needs; configure it and restart it"
-                .into(),
-        ),
+        Error::Refused { code: BAD_LENGTH | BAD_ADDRESS, .. } => small_buffer(),
         other => other,
     }
+}
+
+fn small_buffer() -> Error {
+    Error::RestartNeeded(
+        "the XGate's buffers are smaller than the profile needs; configure it and restart it"
+            .into(),
+    )
 }

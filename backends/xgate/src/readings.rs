@@ -62,7 +62,9 @@ async fn areas_without_gaps(client: &mut Client, restarted: bool) -> Result<Verd
         Some(false) => Verdict::NotChecked(
             "needs a restart: the buffer does not fit the sizes, which may not be active yet",
         ),
-        None => Verdict::NotChecked("the buffer reaches offset 255, so its end shows nothing"),
+        None => {
+            Verdict::NotChecked("the buffer has room for a whole image, so its end shows nothing")
+        }
     })
 }
 
@@ -76,8 +78,15 @@ async fn flags_clear_on_read(client: &mut Client) -> Result<Verdict> {
             _ => {}
         }
     }
+    let always_set = sets + clears == 0 && last == Some(true);
     Ok(if sets > 0 && clears > 0 {
         Verdict::Confirmed
+    } else if always_set && client.state().await?.offline().is_some() {
+        Verdict::Contradicted(
+            "the flag stays set off the bus, so a lost PLC would go unnoticed".into(),
+        )
+    } else if always_set {
+        Verdict::NotChecked("needs a second run with the bus unplugged, as the flag never cleared")
     } else {
         Verdict::NotChecked("needs a PLC that polls, more slowly than this line reads")
     })

@@ -171,7 +171,7 @@ pub(crate) async fn list(client: &mut Client) -> Result<Vec<Setting>> {
         let ((name, range), value) = (kind.describe(), kind.read_back(client).await?.value());
         settings.push(Setting::new(name, Some(value), range, SettingAccess::AfterRestart));
     }
-    let baud = Some(client.uart_baud().await?.into());
+    let baud = Some(client.uart_baud_or_line().await?.into());
     let bauds = "1200, 2400, 4800, 9600, 19200, 38400, 57600 or 115200";
     settings.push(Setting::new(UART_BAUD, baud, bauds, SettingAccess::Immediate));
     for (name, info) in [("revision", Info::Revision), ("firmware", Info::Firmware)] {

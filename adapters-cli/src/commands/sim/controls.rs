@@ -134,18 +134,20 @@ impl Controls<'_> {
     }
 
     /// Only the parameter channel's codes tell one refusal from another.
-    fn reason(&self, code: u16) -> Option<Refusal> {
+    fn reason(&self, code: u16) -> Option<String> {
         match (self.project?.plan.parameters, code) {
-            (ParameterRoute::Cyclic, 0) => Some(Refusal::NoSuchParameter),
-            (ParameterRoute::Cyclic, 1) => Some(Refusal::ReadOnly),
-            (ParameterRoute::Cyclic, 2) => Some(Refusal::OutOfRange),
-            (ParameterRoute::Cyclic, 5) => Some(Refusal::WrongType),
+            (ParameterRoute::Cyclic, 0) => Some(Refusal::NoSuchParameter.to_string()),
+            (ParameterRoute::Cyclic, 1) => Some(Refusal::ReadOnly.to_string()),
+            (ParameterRoute::Cyclic, 2) => Some(Refusal::OutOfRange.to_string()),
+            (ParameterRoute::Cyclic, 5) => Some(Refusal::WrongType.to_string()),
+            (ParameterRoute::Native, 2) => Some("no host answered INT".into()),
             _ => None,
         }
     }
 
     fn profile(&self) -> Result<&Profile> {
-        let missing = "names need a profile; start with --profile FILE, or use `bytes HEX`";
+        let missing =
+            "signals and parameters need a profile; start with --profile FILE, or use `bytes HEX`";
         Ok(&self.project.ok_or_else(|| Failure::usage(missing))?.profile)
     }
 

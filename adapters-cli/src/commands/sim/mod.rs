@@ -10,7 +10,7 @@ use std::{net::SocketAddr, path::PathBuf, sync::Arc, time::Duration};
 
 use clap::ArgGroup;
 use fieldbus_adapters::{
-    Plan, Profile,
+    Capabilities, ParameterRoute, Plan, Profile,
     link::Connector,
     sim::serve::Tapped,
     sim::{Condition, Counters, FaultPlan, WireFault},
@@ -124,6 +124,10 @@ pub(crate) async fn run(args: Args, context: &Context) -> Result {
         format!("simulated {} at {line} on {}", backend.model(), server.port()),
     );
 
+    if args.pty.is_some() {
+        note_missing_pins(backend.capabilities(), project.as_ref(), &args, context);
+    }
+
     let controls = Controls { simulator: &simulator, project: project.as_ref(), faults, context };
     let result = tokio::select! {
         biased;
@@ -135,6 +139,22 @@ pub(crate) async fn run(args: Args, context: &Context) -> Result {
     server.stop().await;
     print_summary(&at_start, &simulator.counters(), context);
     result
+}
+
+/// What a client on a pseudo-terminal will be refused, and what to do about it here.
+fn note_missing_pins(
+    module: Capabilities,
+    project: Option<&Project>,
+    args: &Args,
+    context: &Context,
+) {
+    if module.stores_settings && (project.is_none() || args.factory) {
+        context.note("the module has its factory settings; when a client asks for a restart, type `restart` here, or start with --profile");
+    }
+    let native = project.is_none_or(|project| project.plan.parameters == ParameterRoute::Native);
+    if module.native_parameters > 0 && native {
+        context.note("a pseudo-terminal has no INT and ACK pins; for a profile with parameters use --listen, or parameter_channel = \"cyclic\"");
+    }
 }
 
 fn print_summary(start: &Counters, end: &Counters, context: &Context) {

@@ -123,3 +123,29 @@ async fn so_are_requests_among_the_longest_frames_at_9600_baud() {
     let counters = race(chip, 64, Duration::ZERO, 500).await;
     assert!(rarest_race(counters) > 40, "{counters:?}");
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_chip_that_may_frame_by_silence_gets_silence_after_an_answer() {
+    for (turnaround, goes_on_at_once) in [(0, true), (25, false)] {
+        let bench = Bench::with(SimulatedDn1022::default().with_turnaround(ms(turnaround)));
+        let _device = bench.connect(&pump()).await.unwrap();
+        bench.sent();
+        assert_eq!(bench.plc.request(3, None).await.unwrap(), [0x01, 0x02]);
+        let sent = bench.sent();
+        let mut after: Vec<_> =
+            sent.into_iter().skip_while(|frame| !frame.starts_with("8e")).collect();
+        sleep(ms(15)).await;
+        after.extend(bench.sent());
+        assert_eq!(after.len() > 1, goes_on_at_once, "{after:?}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn good_requests_straight_after_a_damaged_one_are_served() {
+    let bench = Bench::new();
+    let _device = builder(bench.port.clone(), &pump()).period(ms(5000)).connect().await.unwrap();
+    bench.sim.inject(Direction::FromModule, WireFault::FlipBit);
+    assert!(bench.plc.request(3, Some(&[0x58, 0x02])).await.is_err());
+    assert_eq!(bench.plc.request(3, None).await.unwrap(), [0x01, 0x02]);
+    bench.plc.request(3, Some(&[0x59, 0x02])).await.unwrap();
+}

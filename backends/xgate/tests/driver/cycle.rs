@@ -126,23 +126,38 @@ const UP_TO_THE_READ: &str = "
     > 7e 11 02 11 08 02 76
 ";
 
+/// The first exchange with a module whose replies go on like this.
+async fn first_read(rest: &str) -> fieldbus_core::Result<[u8; 2]> {
+    let capture = format!("{UP_TO_THE_READ}{rest}").parse().unwrap();
+    let replay = Arc::new(Replay::new(&capture).unwrap());
+    let line = LineSettings::new(115_200, Parity::None);
+    let mut xgate = XGate::new(Port::new("replay", replay.clone()).open(line).await.unwrap());
+    let profile = sized(2, 1, "backend.xgate.size_check = false");
+    xgate.configure(&profile, Apply::Write).await.unwrap();
+    xgate.start().await.unwrap();
+    let mut data = [0; 2];
+    let outcome = xgate.exchange(&[0], &mut data).await;
+    replay.finish().unwrap();
+    assert!(outcome?.is_running());
+    Ok(data)
+}
+
 #[tokio::test(start_paused = true)]
-async fn a_short_or_refused_read_is_no_data() {
-    let short = "< 7e 11 02 11 08 05 71
-                 > 7e 16 01 11 02 7a
-                 < 7e 16 02 11 02 01 78";
-    let refused = "< 7e 11 02 91 08 03 f7";
-    for (rest, kind, words) in [(short, "Garbled", "short"), (refused, "RestartNeeded", "smaller")]
-    {
-        let capture = format!("{UP_TO_THE_READ}{rest}").parse().unwrap();
-        let replay = Arc::new(Replay::new(&capture).unwrap());
-        let line = LineSettings::new(115_200, Parity::None);
-        let mut xgate = XGate::new(Port::new("replay", replay.clone()).open(line).await.unwrap());
-        let profile = sized(2, 1, "backend.xgate.size_check = false");
-        xgate.configure(&profile, Apply::Write).await.unwrap();
-        xgate.start().await.unwrap();
-        let outcome = xgate.exchange(&[0], &mut [0; 2]).await;
-        replay.finish().unwrap();
-        assert_fails(outcome, kind, words);
+async fn a_buffer_that_ends_early_is_no_data() {
+    let short = "< 7e 11 02 11 08 05 71\n> 7e 11 02 11 09 01 74\n< 7e 11 01 11 09 76";
+    for rest in [short, "< 7e 11 02 91 08 03 f7"] {
+        assert_fails(first_read(rest).await, "RestartNeeded", "smaller");
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn data_read_in_pieces_counts_only_if_it_is_the_same_twice() {
+    let pieces = |second| format!("< 7e 11 02 11 08 05 71\n> 7e 11 02 11 09 01 74\n< {second}\n");
+    let (six, seven) = (pieces("7e 11 02 11 09 06 73"), pieces("7e 11 02 11 09 07 72"));
+    let (read, flags) =
+        ("> 7e 11 02 11 08 02 76\n", "> 7e 16 01 11 02 7a\n< 7e 16 02 11 02 01 78\n");
+    let state = "> 7e 16 01 11 01 79\n< 7e 16 02 11 01 04 7e";
+    assert_eq!(first_read(&format!("{six}{read}{six}{flags}{state}")).await.unwrap(), [5, 6]);
+    let torn = format!("{six}{read}{seven}{flags}");
+    assert_fails(first_read(&format!("{torn}{read}{torn}")).await, "Garbled", "torn");
 }
