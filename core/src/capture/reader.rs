@@ -77,21 +77,21 @@ pub struct Capture {
 
 impl Capture {
     /// The size of the largest capture that is read.
-    pub const MAX_BYTES: usize = 256 << 20;
+    pub const MAX_SIZE: usize = 256 << 20;
 
     /// Reads a file.
     ///
     /// # Errors
     /// [`Error::Invalid`] if it cannot be read, and as for [`Capture::from_bytes`].
-    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let read = || {
             let file = File::open(path)?;
-            if file.metadata()?.len() > Self::MAX_BYTES as u64 {
+            if file.metadata()?.len() > Self::MAX_SIZE as u64 {
                 return Ok(Err(too_large()));
             }
             let mut bytes = Vec::new();
-            file.take(Self::MAX_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+            file.take(Self::MAX_SIZE as u64 + 1).read_to_end(&mut bytes)?;
             Ok(Self::from_bytes(&bytes))
         };
         let name = path.to_string_lossy();
@@ -107,9 +107,9 @@ impl Capture {
     ///
     /// # Errors
     /// [`Error::Invalid`], with the line, for a mistake or a newer format version, and for more
-    /// than [`Capture::MAX_BYTES`] or five million records.
+    /// than [`Capture::MAX_SIZE`] or five million records.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        if bytes.len() > Self::MAX_BYTES {
+        if bytes.len() > Self::MAX_SIZE {
             return Err(too_large());
         }
         encoding_rs::UTF_8.decode(bytes).0.parse()
@@ -149,7 +149,7 @@ impl FromStr for Capture {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text.len() > Self::MAX_BYTES {
+        if text.len() > Self::MAX_SIZE {
             return Err(too_large());
         }
         let (mut records, mut port) = (Vec::new(), None);
@@ -179,6 +179,6 @@ fn too_large() -> Error {
     Error::Invalid(format!(
         "a capture may have at most {} MB and {MAX_RECORDS} records; cut it between lines, as \
          with `split -C 50M`",
-        Capture::MAX_BYTES >> 20
+        Capture::MAX_SIZE >> 20
     ))
 }

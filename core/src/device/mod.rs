@@ -2,7 +2,7 @@ mod builder;
 mod counters;
 mod events;
 mod from_plc;
-mod session;
+mod runner;
 mod setup;
 mod shared;
 mod signals;

@@ -2,7 +2,7 @@
 
 use std::{sync::Arc, time::Duration};
 
-use super::{Attached, session::Session, shared::Shared};
+use super::{Attached, runner::Runner, shared::Shared};
 use crate::{
     Apply, Change, Effect, Error, FieldbusAdapter, Outcome, ParameterRoute, Port, Profile,
     Registry, Result, commission::not_in_effect, detect::Candidate, pkw::PkwServer,
@@ -40,7 +40,7 @@ impl Setup {
         shared: &Shared,
         pkw: &mut PkwServer,
         period: Duration,
-    ) -> Result<Session> {
+    ) -> Result<Runner> {
         let profile = &shared.profile;
         if let Some(adapter) = self.waiting.take() {
             watch_for_restart(adapter, profile).await;
@@ -64,22 +64,22 @@ impl Setup {
             self.waiting = (effect == Effect::AfterRestart).then_some(adapter);
             return Err(error);
         }
-        let mut session = Session::new(adapter, Attached { backend, line, plan, outcome });
-        session.advertise(shared, period);
-        match session.cycle(shared, pkw).await {
+        let mut runner = Runner::new(adapter, Attached { backend, line, plan, outcome });
+        runner.advertise(shared, period);
+        match runner.cycle(shared, pkw).await {
             // Only a cycle can show that a module runs with other sizes.
-            Err(Error::RestartNeeded(_)) if session.adapter.can_restart() => {
-                let found = session.attached.outcome.clone();
-                session.attached.outcome = session.adapter.restart_into(profile, found).await?;
-                session.adapter.start().await?;
-                session.cycle(shared, pkw).await?;
+            Err(Error::RestartNeeded(_)) if runner.adapter.can_restart() => {
+                let found = runner.attached.outcome.clone();
+                runner.attached.outcome = runner.adapter.restart_into(profile, found).await?;
+                runner.adapter.start().await?;
+                runner.cycle(shared, pkw).await?;
             }
             // The module is set up; one lost cycle is no reason to do that again.
-            Err(error) if error.is_transient() => session.cycle(shared, pkw).await?,
+            Err(error) if error.is_transient() => runner.cycle(shared, pkw).await?,
             outcome => outcome?,
         }
         (self.writes, self.stored) = (0, Vec::new());
-        Ok(session)
+        Ok(runner)
     }
 
     async fn configure(
@@ -123,9 +123,8 @@ impl Setup {
     }
 
     /// The user may have moved the module to another speed.
-    pub(super) fn remember(&mut self, session: &Session) {
-        self.last_seen =
-            Some((Arc::clone(&session.attached.backend), session.adapter.link().line()));
+    pub(super) fn remember(&mut self, runner: &Runner) {
+        self.last_seen = Some((Arc::clone(&runner.attached.backend), runner.adapter.link().line()));
     }
 }
 

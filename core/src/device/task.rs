@@ -7,7 +7,7 @@ use tokio::{
     time::{Instant, sleep},
 };
 
-use super::{BoxFuture, Event, session::Session, setup::Setup, shared::Shared};
+use super::{BoxFuture, Event, runner::Runner, setup::Setup, shared::Shared};
 use crate::{Error, Fault, FieldbusAdapter, Result, State, link::LinkCounters, pkw::PkwServer};
 
 /// The longest that a command waits for an idle adapter.
@@ -16,7 +16,7 @@ const IDLE_SLICE: Duration = Duration::from_millis(50);
 const STATUS_CHECK: Duration = Duration::from_millis(100);
 /// Failed cycles for this long mean that the module has gone.
 const PATIENCE: Duration = Duration::from_secs(1);
-/// Detection cannot work through noise, and the old session resumes fastest once it ends.
+/// Detection cannot work through noise, and the old adapter resumes fastest once it ends.
 const PATIENCE_WITH_NOISE: Duration = Duration::from_secs(30);
 const FIRST_BACKOFF: Duration = Duration::from_millis(50);
 const LONGEST_BACKOFF: Duration = Duration::from_secs(2);
@@ -58,57 +58,57 @@ impl Task {
 
     pub(super) async fn run(mut self, mut ready: oneshot::Sender<Result<()>>) {
         let first = tokio::select! {
-            session = self.setup.bring_up(&self.shared, &mut self.pkw, self.period) => session,
+            runner = self.setup.bring_up(&self.shared, &mut self.pkw, self.period) => runner,
             () = ready.closed() => return,
         };
-        let mut session = match first {
-            Ok(session) => session,
+        let mut runner = match first {
+            Ok(runner) => runner,
             Err(error) => {
                 // The port is free by the time that the caller hears of the failure.
                 drop(self);
                 return drop(ready.send(Err(error)));
             }
         };
-        session.advertise(&self.shared, self.period);
+        runner.advertise(&self.shared, self.period);
         drop(ready.send(Ok(())));
-        while let Err(error) = self.serve(&mut session).await {
-            self.setup.remember(&session);
-            drop(session);
+        while let Err(error) = self.serve(&mut runner).await {
+            self.setup.remember(&runner);
+            drop(runner);
             let Some(next) = self.reconnect(error).await else { return };
-            session = next;
+            runner = next;
             self.shared.lock().counters.reconnects += 1;
-            self.shared.announce(Event::Reconnected(session.advertise(&self.shared, self.period)));
+            self.shared.announce(Event::Reconnected(runner.advertise(&self.shared, self.period)));
         }
     }
 
-    /// Cycles until the device is closed, or until the error that ends this session.
-    async fn serve(&mut self, session: &mut Session) -> Result<()> {
-        let mut due = session.began;
+    /// Cycles until the device is closed, or until the error that ends this module's run.
+    async fn serve(&mut self, runner: &mut Runner) -> Result<()> {
+        let mut due = runner.began;
         let mut failing: Option<(Instant, LinkCounters)> = None;
         loop {
             due = next_tick(due, self.period, Instant::now());
             // After a failure the next try goes out at once, whatever the period.
             let until = if failing.is_some() { Instant::now() } else { due };
-            let outcome = match self.pass_time(session, until).await {
+            let outcome = match self.pass_time(runner, until).await {
                 Ok(false) => {
                     // What the application set last still reaches the PLC.
                     if failing.is_none() && self.shared.lock().to_plc_changed {
-                        drop(session.cycle(&self.shared, &mut self.pkw).await);
+                        drop(runner.cycle(&self.shared, &mut self.pkw).await);
                     }
                     return Ok(());
                 }
-                Ok(true) => session.cycle(&self.shared, &mut self.pkw).await,
+                Ok(true) => runner.cycle(&self.shared, &mut self.pkw).await,
                 Err(error) => Err(error),
             };
             let Err(error) = outcome else {
                 if failing.take().is_some() {
-                    (due, self.announced) = (session.began, None);
+                    (due, self.announced) = (runner.began, None);
                 }
                 continue;
             };
-            session.count_failure(&self.shared);
+            runner.count_failure(&self.shared);
             self.report(&error);
-            let link = session.adapter.link();
+            let link = runner.adapter.link();
             let (since, before) = *failing.get_or_insert((Instant::now(), link.counters()));
             let received = link.counters().bytes_received - before.bytes_received;
             let noisy = received > 8 * (link.counters().bytes_sent - before.bytes_sent);
@@ -122,17 +122,17 @@ impl Task {
     /// Runs commands and idles until `until`. Returns `false` if the device is to close.
     ///
     /// The adapter's future is never dropped: it may be answering the PLC.
-    async fn pass_time(&mut self, session: &mut Session, until: Instant) -> Result<bool> {
+    async fn pass_time(&mut self, runner: &mut Runner, until: Instant) -> Result<bool> {
         let check_gap =
-            STATUS_CHECK.max(4 * session.attached.plan.fastest_cycle(session.attached.line));
+            STATUS_CHECK.max(4 * runner.attached.plan.fastest_cycle(runner.attached.line));
         let mut checked = Instant::now();
         loop {
             tokio::task::coop::consume_budget().await;
             let mut slice_end = until.min(Instant::now() + IDLE_SLICE);
             match self.commands.try_recv() {
                 Ok(Command::Run(job)) => {
-                    job(Ok(&mut *session.adapter)).await;
-                    session.advertise(&self.shared, self.period);
+                    job(Ok(&mut *runner.adapter)).await;
+                    runner.advertise(&self.shared, self.period);
                     slice_end = slice_end.min(Instant::now());
                 }
                 Err(mpsc::error::TryRecvError::Empty) => {}
@@ -140,20 +140,20 @@ impl Task {
                     return Ok(false);
                 }
             }
-            session.adapter.idle(slice_end).await?;
+            runner.adapter.idle(slice_end).await?;
             let now = Instant::now();
             if slice_end.max(now) >= until {
                 return Ok(true);
             }
             if now >= checked + check_gap && now + check_gap / 2 <= until {
                 checked = now;
-                session.check_status(&self.shared).await?;
+                runner.check_status(&self.shared).await?;
             }
         }
     }
 
     /// Tries until a module runs again. `None` if the device is closed first.
-    async fn reconnect(&mut self, mut error: Error) -> Option<Session> {
+    async fn reconnect(&mut self, mut error: Error) -> Option<Runner> {
         let mut backoff = FIRST_BACKOFF;
         loop {
             self.shared.lock().attached = None;
@@ -173,9 +173,9 @@ impl Task {
                 }
             };
             match outcome {
-                Ok(session) => {
+                Ok(runner) => {
                     self.announced = None;
-                    return Some(session);
+                    return Some(runner);
                 }
                 Err(failure) => error = failure,
             }

@@ -66,7 +66,7 @@ fn a_mistake_is_reported_with_its_line() {
 fn a_missing_or_huge_file_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("big.capture");
-    assert_fails(Capture::read(&path), "cannot read");
-    std::fs::File::create(&path).unwrap().set_len(Capture::MAX_BYTES as u64 + 1).unwrap();
-    assert_fails(Capture::read(&path), "big.capture: a capture may have at most 256 MB");
+    assert_fails(Capture::load(&path), "cannot read");
+    std::fs::File::create(&path).unwrap().set_len(Capture::MAX_SIZE as u64 + 1).unwrap();
+    assert_fails(Capture::load(&path), "big.capture: a capture may have at most 256 MB");
 }

@@ -82,7 +82,7 @@ fn only_a_capture_is_overwritten() {
     for byte in [1, 2] {
         Recorder::create(&path).unwrap().record("a", Traffic::Sent(&[byte]));
     }
-    let capture = Capture::read(&path).unwrap();
+    let capture = Capture::load(&path).unwrap();
     assert_eq!(capture.records().iter().map(|r| r.event.to_string()).collect::<Vec<_>>(), ["> 02"]);
 
     fs::write(&path, "[device]").unwrap();

@@ -67,7 +67,7 @@ async fn recording_a_replay_gives_the_capture_again() {
     let timed = |capture: &Capture| -> Vec<_> {
         capture.records().iter().map(|record| (record.time, record.event.clone())).collect()
     };
-    assert_eq!(timed(&Capture::read(file.path()).unwrap()), timed(&capture));
+    assert_eq!(timed(&Capture::load(file.path()).unwrap()), timed(&capture));
 }
 
 #[tokio::test(start_paused = true)]

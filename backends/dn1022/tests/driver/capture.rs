@@ -1,4 +1,4 @@
-//! A recorded session, replayed. After a deliberate change of the driver's traffic, record it again:
+//! Recorded traffic, replayed. After a deliberate change of the driver's traffic, record it again:
 //! `cargo test -p fieldbus-dn1022 --features sim --test driver -- --ignored`.
 
 use fieldbus_core::Port;
@@ -8,7 +8,7 @@ use tokio::time::Instant;
 use crate::bench::{Bench, builder, ms, pump};
 
 /// Detects, configures and starts the chip, and runs a few cycles while the PLC writes a parameter.
-async fn session(port: Port) {
+async fn scenario(port: Port) {
     let device = builder(port, &pump()).period(ms(50)).connect().await.unwrap();
     for speed in [500, 1000, 1500] {
         device.set("speed", speed).unwrap();
@@ -19,15 +19,15 @@ async fn session(port: Port) {
 }
 
 #[tokio::test(start_paused = true)]
-async fn the_recorded_session_replays() {
-    replay(include_str!("session.capture"), |port: Port| session(port.with_modem_pins())).await;
+async fn the_recorded_traffic_replays() {
+    replay(include_str!("traffic.capture"), |port: Port| scenario(port.with_modem_pins())).await;
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "overwrites session.capture"]
-async fn record_the_session() {
+#[ignore = "overwrites traffic.capture"]
+async fn record_the_traffic() {
     let bench = Bench::new();
     bench.plc.set_outputs(&[0x01, 0x00, 0xdc, 0x05]);
     let _write = bench.plc.start_request_at(Instant::now() + ms(120), 3, Some(&[0x58, 0x02]));
-    record(env!("CARGO_MANIFEST_DIR"), "DN-1022", bench.port, session).await;
+    record(env!("CARGO_MANIFEST_DIR"), "DN-1022", bench.port, scenario).await;
 }

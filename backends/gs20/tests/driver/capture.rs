@@ -1,4 +1,4 @@
-//! A recorded session, replayed. After a deliberate change of the driver's traffic, record it again:
+//! Recorded traffic, replayed. After a deliberate change of the driver's traffic, record it again:
 //! `cargo test -p fieldbus-gs20 --features sim --test driver -- --ignored`.
 
 use fieldbus_core::Port;
@@ -7,7 +7,7 @@ use fieldbus_testkit::{record, replay};
 use crate::bench::*;
 
 /// Returns the setpoint of each cycle.
-async fn session(port: Port) -> Vec<Option<u16>> {
+async fn scenario(port: Port) -> Vec<Option<u16>> {
     let device = builder(port, pump()).set("flow", 1.5_f32).connect().await.unwrap();
     let mut setpoints = Vec::new();
     for _ in 0..8 {
@@ -19,15 +19,15 @@ async fn session(port: Port) -> Vec<Option<u16>> {
 }
 
 #[tokio::test(start_paused = true)]
-async fn the_recorded_session_replays() {
-    let setpoints = replay(include_str!("session.capture"), session).await;
+async fn the_recorded_traffic_replays() {
+    let setpoints = replay(include_str!("traffic.capture"), scenario).await;
     assert_eq!((setpoints[0], setpoints[7]), (None, Some(1500)));
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "overwrites session.capture"]
-async fn record_the_session() {
+#[ignore = "overwrites traffic.capture"]
+async fn record_the_traffic() {
     let bench = Bench::new();
     bench.sim.plc().set_outputs(&[0, 1, 0x05, 0xdc]);
-    record(env!("CARGO_MANIFEST_DIR"), "GS20-PN", bench.port(), session).await;
+    record(env!("CARGO_MANIFEST_DIR"), "GS20-PN", bench.port(), scenario).await;
 }

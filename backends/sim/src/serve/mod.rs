@@ -8,11 +8,11 @@ mod module_port;
 #[cfg(unix)]
 mod pty;
 #[cfg(unix)]
-mod pty_link;
+mod pty_bridge;
 #[cfg(unix)]
-mod pty_session;
+mod pty_link;
 mod rfc2217;
-mod rfc2217_session;
+mod rfc2217_bridge;
 mod tapped;
 
 #[cfg(unix)]

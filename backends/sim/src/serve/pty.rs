@@ -9,8 +9,8 @@ use fieldbus_core::{Error, Parity, Result, link::Connector};
 
 use super::{
     module_port::{FIRST_LINE, relay},
+    pty_bridge::{Bridge, Pty},
     pty_link::PtyLink,
-    pty_session::{Pty, Session},
 };
 
 const RECONNECT: Duration = Duration::from_millis(20);
@@ -80,8 +80,8 @@ impl PtyServer {
         let mut connected = self.connector.connect(FIRST_LINE).await;
         loop {
             if let Ok(transport) = connected {
-                let mut session = Session::new(&self.pty, transport, &*self.parity)?;
-                let end = relay(|cx| session.step(cx)).await;
+                let mut bridge = Bridge::new(&self.pty, transport, &*self.parity)?;
+                let end = relay(|cx| bridge.step(cx)).await;
                 tracing::debug!("the module's port has gone: {end}");
             }
             let link = self.link.take().map(|link| link.path().to_owned());

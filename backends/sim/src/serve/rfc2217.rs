@@ -8,7 +8,7 @@ use tokio::{
 
 use super::{
     module_port::{FIRST_LINE, relay},
-    rfc2217_session::Session,
+    rfc2217_bridge::Bridge,
 };
 
 /// How long a new client waits for the end of the one before it, which may be itself.
@@ -94,8 +94,8 @@ impl Rfc2217Server {
     async fn serve(&self, client: TcpStream) {
         match self.connector.connect(FIRST_LINE).await {
             Ok(transport) => {
-                let mut session = Session::new(client, transport);
-                let end = relay(|cx| session.step(cx)).await;
+                let mut bridge = Bridge::new(client, transport);
+                let end = relay(|cx| bridge.step(cx)).await;
                 tracing::debug!("a client has gone: {end}");
             }
             Err(error) => tracing::debug!("turned a client away: {error}"),

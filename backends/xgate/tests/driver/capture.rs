@@ -1,4 +1,4 @@
-//! A recorded session, replayed. After a deliberate change of the driver's traffic, record it again:
+//! Recorded traffic, replayed. After a deliberate change of the driver's traffic, record it again:
 //! `cargo test -p fieldbus-xgate --features sim --test driver -- --ignored`.
 
 use fieldbus_core::Port;
@@ -7,7 +7,7 @@ use fieldbus_testkit::{record, replay};
 use crate::bench::{Bench, builder, input, sized};
 
 /// Detects, configures and restarts the module, and runs a few cycles.
-async fn session(port: Port) {
+async fn scenario(port: Port) {
     let profile = sized(2, 4, "identity.name = 'Pump'\ndevicenet.mac_id = 17");
     let device = builder(port, &profile).connect().await.unwrap();
     for step in 1..=3 {
@@ -19,14 +19,14 @@ async fn session(port: Port) {
 }
 
 #[tokio::test(start_paused = true)]
-async fn the_recorded_session_replays() {
-    replay(include_str!("session.capture"), |port: Port| session(port.with_modem_pins())).await;
+async fn the_recorded_traffic_replays() {
+    replay(include_str!("traffic.capture"), |port: Port| scenario(port.with_modem_pins())).await;
 }
 
 #[tokio::test(start_paused = true)]
-#[ignore = "overwrites session.capture"]
-async fn record_the_session() {
+#[ignore = "overwrites traffic.capture"]
+async fn record_the_traffic() {
     let bench = Bench::new();
     bench.plc.set_outputs(&[0xdc, 0x05]);
-    record(env!("CARGO_MANIFEST_DIR"), "XGate-DVN11", bench.port, session).await;
+    record(env!("CARGO_MANIFEST_DIR"), "XGate-DVN11", bench.port, scenario).await;
 }

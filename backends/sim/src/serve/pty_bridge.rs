@@ -56,7 +56,7 @@ impl Pty {
     }
 }
 
-pub(super) struct Session<'a> {
+pub(super) struct Bridge<'a> {
     master: AsyncFd<BorrowedFd<'a>>,
     slave: BorrowedFd<'a>,
     module: ModulePort,
@@ -66,7 +66,7 @@ pub(super) struct Session<'a> {
     look: Interval,
 }
 
-impl<'a> Session<'a> {
+impl<'a> Bridge<'a> {
     pub(super) fn new(
         pty: &'a Pty,
         transport: Box<dyn Transport>,

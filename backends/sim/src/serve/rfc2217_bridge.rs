@@ -36,7 +36,7 @@ impl Framing {
     }
 }
 
-pub(super) struct Session {
+pub(super) struct Bridge {
     client: Connection<TcpStream>,
     module: ModulePort,
     /// A command that waits for the data before it to be handed on.
@@ -53,7 +53,7 @@ pub(super) struct Session {
     modem_mask: u8,
 }
 
-impl Session {
+impl Bridge {
     pub(super) fn new(client: TcpStream, transport: Box<dyn Transport>) -> Self {
         Self {
             client: Connection::new(client, Role::Server),

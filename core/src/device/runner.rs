@@ -7,7 +7,7 @@ use tokio::time::Instant;
 use super::{Attached, shared::Shared};
 use crate::{ByteOrder, FieldbusAdapter, Result, State, link::LinkCounters, pkw::PkwServer};
 
-pub(super) struct Session {
+pub(super) struct Runner {
     pub(super) adapter: Box<dyn FieldbusAdapter>,
     pub(super) attached: Attached,
     to_plc: Vec<u8>,
@@ -19,7 +19,7 @@ pub(super) struct Session {
     pub(super) began: Instant,
 }
 
-impl Session {
+impl Runner {
     pub(super) fn new(adapter: Box<dyn FieldbusAdapter>, attached: Attached) -> Self {
         Self {
             to_plc: vec![0; attached.plan.to_plc.size()],
