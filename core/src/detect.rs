@@ -1,8 +1,15 @@
-use std::{cmp::Reverse, fmt::Write, sync::Arc};
+use std::{cmp::Reverse, fmt::Write, sync::Arc, time::Duration};
 
-use tokio::task::JoinSet;
+use tokio::{task::JoinSet, time::Instant};
 
-use crate::{Backend, Error, FieldbusAdapter, LineSettings, Link, Port, Registry, Result};
+use crate::{
+    Backend, Error, FieldbusAdapter, LineSettings, Link, Port, Registry, Result, link::Pin,
+};
+
+/// Opening a port pulses its modem lines, so a module with a reset pin may be starting this long.
+const START_UP: Duration = Duration::from_secs(2);
+/// Ends the search even if probes take no time.
+const MOST_PROBES: usize = 1000;
 
 /// A module that answered, with the port still open at its line settings.
 #[derive(Debug)]
@@ -84,7 +91,13 @@ impl Registry {
             ));
         };
         let mut link = port.open(first_line).await?;
-        for (backend, line) in order {
+        let patience = if link.has_pin(Pin::Reset) { START_UP } else { Duration::ZERO };
+        let give_up = Instant::now() + patience;
+        for (tried, (backend, line)) in order.iter().cloned().cycle().enumerate().take(MOST_PROBES)
+        {
+            if tried >= order.len() && Instant::now() >= give_up {
+                break;
+            }
             tracing::debug!(port = port.name(), "probing for {} at {line}", backend.name());
             match link.set_line(line).await {
                 Ok(()) if backend.probe(&mut link).await? => {

@@ -147,3 +147,20 @@ fn dead_module() -> Simulator {
     sim.set_power(false);
     sim
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_module_that_opening_the_port_has_restarted_gets_time_to_start() {
+    for backend in BACKENDS {
+        let simulator = Simulator::new(factory_module(backend));
+        let port =
+            simulator.port().with_options(&format!("backend={backend},baud=115200")).unwrap();
+        simulator.set_power(false);
+        let start_up = async {
+            sleep(Duration::from_millis(1500)).await;
+            simulator.set_power(true);
+        };
+        let registry = registry();
+        let (found, ()) = tokio::join!(registry.detect(&port), start_up);
+        assert_eq!(found.unwrap().backend().name(), backend);
+    }
+}
