@@ -100,6 +100,10 @@ async fn device_round(
 ) -> Result<(Vec<Vec<u8>>, f64, Duration)> {
     let (port, sent) = Sent::on(port(pty, name)?);
     let device = subject::running(subject::builder(port, profile, Duration::ZERO)).await?;
+    for cycle in 0..3 {
+        subject::change_all(&device, 100 + cycle)?;
+        device.next_cycle().await?;
+    }
     // This task runs just after the device has sent a cycle's first frame.
     sent.take();
     let (began, before) = (Instant::now(), device.counters());
