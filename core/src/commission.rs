@@ -28,20 +28,7 @@ impl dyn FieldbusAdapter {
         tracing::info!(port = self.link().name(), "restarting the module");
         self.restart().await?;
         if before.effect == Effect::AfterRestart {
-            let mut changes = before.changes;
-            let mut left = self.configure(profile, Apply::DryRun).await?;
-            // The restart may have brought up a setting that someone else had stored. One that was
-            // just written is not written again: that would wear the storage and change nothing.
-            if left.changes.iter().any(|new| changes.iter().all(|old| old.setting != new.setting)) {
-                changes.extend(self.configure(profile, Apply::Write).await?.changes);
-                self.restart().await?;
-                left = self.configure(profile, Apply::DryRun).await?;
-            }
-            return match left.changes.as_slice() {
-[] if left.effect == Effect::Active => Ok(Outcome::new(changes, Effect::Active)),
-[] => Err(Error::RestartNeeded("the module still runs with its old settings; check the wiring of its reset pin, or switch it off and on".into())),
-                left => Err(Error::Overridden(not_in_effect(left))),
-            };
+            return self.confirm_stored(profile, before.changes).await;
         }
         let outcome = self.configure(profile, Apply::Write).await?;
         if outcome.effect == Effect::Unverified {
@@ -52,6 +39,34 @@ impl dyn FieldbusAdapter {
             ));
         }
         Ok(outcome)
+    }
+
+    /// Checks, after a restart, that the stored `changes` are in effect.
+    async fn confirm_stored(
+        &mut self,
+        profile: &Profile,
+        mut changes: Vec<Change>,
+    ) -> Result<Outcome> {
+        let mut left = self.configure(profile, Apply::DryRun).await?;
+        // The restart may have brought up a setting that someone else had stored. One that was
+        // just written is not written again: that would wear the storage and change nothing.
+        if left.changes.iter().any(|new| changes.iter().all(|old| old.setting != new.setting)) {
+            changes.extend(self.configure(profile, Apply::Write).await?.changes);
+            self.restart().await?;
+            left = self.configure(profile, Apply::DryRun).await?;
+        }
+
+        if !left.changes.is_empty() {
+            return Err(Error::Overridden(not_in_effect(&left.changes)));
+        }
+        if left.effect != Effect::Active {
+            return Err(Error::RestartNeeded(
+                "the module still runs with its old settings; check the wiring of its reset pin, \
+                 or switch it off and on"
+                    .into(),
+            ));
+        }
+        Ok(Outcome::new(changes, Effect::Active))
     }
 }
 

@@ -83,6 +83,7 @@ impl Client {
         }
     }
 
+    /// A reply within the gap shows that the chip did not wait for silence.
     fn note_speed(&mut self, asked: Instant, request: &[u8]) {
         let sending = self.channel.link().line().wire_time(request.len());
         self.callbacks.frames_by_length |= asked.elapsed() < sending + FRAME_GAP;
@@ -101,8 +102,8 @@ impl Client {
     }
 
     pub(crate) async fn state(&mut self) -> Result<ChipState> {
-        // Only a running chip has parameter requests.
         let asked = Instant::now();
+        // Only a running chip has parameter requests.
         let state = self.call(Command::Probe, Reply::probed).await?.unwrap_or(ChipState::Run);
         self.note_speed(asked, &PROBE);
         if state == ChipState::Config && self.channel.protocol().running {

@@ -70,16 +70,20 @@ pub(crate) async fn reset(client: &mut Client) -> Result<()> {
             let response =
                 retry_for(START_UP, client, |client| Box::pin(client.call(Command::RequestStatus)))
                     .await?;
-            match Instant::now() >= settled {
-                _ if is_blank(response) && answered => return Ok(()),
-                // Only a reset leads back from there, answered or not.
-                _ if was_started && response.status.mode() < Mode::Pend => return Ok(()),
-                _ if is_blank(response) && attempt == ATTEMPTS => return Ok(()),
-                false if answered => sleep(LOOK_AGAIN).await,
-                // A pin that is named but not connected "answers" too, so only a command counts.
-                true if answered && !by_pin && response.status.mode() < Mode::Pend => return Ok(()),
-                _ => break,
+            let (stopped, waited) =
+                (response.status.mode() < Mode::Pend, Instant::now() >= settled);
+            let came_back_blank = is_blank(response) && (answered || attempt == ATTEMPTS);
+            // Only a reset leads back from a started mode, answered or not.
+            let left_run = was_started && stopped;
+            // A pin that is named but not connected "answers" too, so only a command counts.
+            let took_command = answered && !by_pin && waited && stopped;
+            if came_back_blank || left_run || took_command {
+                return Ok(());
             }
+            if !answered || waited {
+                break;
+            }
+            sleep(LOOK_AGAIN).await;
         }
     }
     Err(Error::RestartNeeded(

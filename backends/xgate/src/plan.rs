@@ -68,7 +68,10 @@ impl Config {
             cycle_bytes(to_plc, if connection == Connection::Strobe { 8 } else { from_plc });
         add_factory_identity(&mut plan);
         if let (Connection::ChangeOfState, Some(watchdog)) = (connection, watchdog) {
-            plan.notes.push(format!("on a COS connection the PLC must send, as by a heartbeat, at least every {watchdog:?}; see `watchdog` in [backend.xgate]"));
+            plan.notes.push(format!(
+                "on a COS connection the PLC must send, as by a heartbeat, at least every \
+                 {watchdog:?}; see `watchdog` in [backend.xgate]"
+            ));
         } else if watchdog.is_none() {
             plan.notes
                 .push("with the watchdog off, data stays valid when the PLC stops or goes".into());

@@ -149,11 +149,17 @@ fn note_missing_pins(
     context: &Context,
 ) {
     if module.stores_settings && (project.is_none() || args.factory) {
-        context.note("the module has its factory settings; when a client asks for a restart, type `restart` here, or start with --profile");
+        context.note(
+            "the module has its factory settings; when a client asks for a restart, type \
+             `restart` here, or start with --profile",
+        );
     }
     let native = project.is_none_or(|project| project.plan.parameters == ParameterRoute::Native);
     if module.native_parameters > 0 && native {
-        context.note("a pseudo-terminal has no INT and ACK pins; for a profile with parameters use --listen, or parameter_channel = \"cyclic\"");
+        context.note(
+            "a pseudo-terminal has no INT and ACK pins; for a profile with parameters use \
+             --listen, or parameter_channel = \"cyclic\"",
+        );
     }
 }
 
