@@ -7,6 +7,7 @@ mod configuration;
 mod cycle;
 mod events;
 mod fence;
+mod other_readings;
 mod socket_faults;
 mod tcp;
 mod udp;

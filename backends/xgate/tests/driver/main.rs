@@ -6,6 +6,7 @@ mod capture;
 mod configuration;
 mod connections;
 mod cycle;
+mod other_readings;
 mod settings;
 mod uart;
 mod validity;
