@@ -1,6 +1,9 @@
 //! Random starts, stops and restarts on every backend.
 //!
-//! `SEEDS=500 cargo test --release -p fieldbus-conformance --test suite interleaving` runs more.
+//! `SEEDS=500 cargo test --release -p fieldbus-conformance --test suite interleaving` runs more,
+//! and `SEEDS=16..17` only that one.
+
+use std::ops::Range;
 
 use fieldbus_adapters::{gs20::sim::SimulatedGs20, profile::Connection};
 use fieldbus_conformance::{Subject, interleaving::Interleaving};
@@ -10,10 +13,14 @@ use crate::subjects;
 const STEPS: u32 = 100;
 const SEEDS: u64 = 4;
 
+fn seeds() -> Range<u64> {
+    let Ok(text) = std::env::var("SEEDS") else { return 0..SEEDS };
+    let (first, end) = text.split_once("..").unwrap_or(("0", &text));
+    first.parse().unwrap()..end.parse().unwrap()
+}
+
 fn interleave(subject: &Subject, steps: u32) {
-    let seeds = std::env::var("SEEDS").map_or(SEEDS, |seeds| seeds.parse().unwrap());
-    let tallies: Vec<_> =
-        (0..seeds).map(|seed| Interleaving::new(steps, seed).run(subject)).collect();
+    let tallies: Vec<_> = seeds().map(|seed| Interleaving::new(steps, seed).run(subject)).collect();
     let failures: Vec<_> = tallies.iter().filter_map(|tally| tally.failure.as_deref()).collect();
     assert!(failures.is_empty(), "{}", failures.join("\n\n"));
 
