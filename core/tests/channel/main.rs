@@ -2,19 +2,13 @@
 //! plus 100, and 1 and 2 are the fences.
 #![allow(clippy::unwrap_used)]
 
-use std::{
-    io,
-    pin::Pin,
-    task::{Context, Poll},
-    time::Duration,
-};
+use std::time::Duration;
 
 use fieldbus_core::{
-    Decoded, Direction, Error, LineSettings, Link, Parity, Result,
+    Decoded, Direction, Error, LineSettings, Parity, Result,
     channel::{Channel, Protocol, Request, Scan},
-    link::Transport,
 };
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, DuplexStream, ReadBuf};
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 
 /// A byte takes 10 ms, so a request and its reply take 20.
 const LINE: LineSettings = LineSettings::new(1000, Parity::None);
@@ -42,46 +36,10 @@ impl Protocol for OneByte {
     }
 }
 
-struct Pipe(DuplexStream);
-
-impl AsyncRead for Pipe {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        buffer: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_read(cx, buffer)
-    }
-}
-
-impl AsyncWrite for Pipe {
-    fn poll_write(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        bytes: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.0).poll_write(cx, bytes)
-    }
-
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_shutdown(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
-        self.poll_flush(cx)
-    }
-}
-
-impl Transport for Pipe {
-    fn set_line(&mut self, _: LineSettings) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 /// A module that answers fences after 20 ms, and each other request with the next script: bytes,
 /// each after a pause in milliseconds.
 fn channel(scripts: &'static [&[(u64, u8)]]) -> Channel<OneByte> {
-    let (host, mut module) = tokio::io::duplex(64);
+    let (link, mut module) = fieldbus_testkit::pipe(LINE);
     tokio::spawn(async move {
         let mut scripts = scripts.iter();
         while let Ok(request) = module.read_u8().await {
@@ -92,7 +50,7 @@ fn channel(scripts: &'static [&[(u64, u8)]]) -> Channel<OneByte> {
             }
         }
     });
-    Channel::new(Link::new("pipe", Box::new(Pipe(host)), LINE), OneByte)
+    Channel::new(link, OneByte)
 }
 
 type Kind = fn(&'static str, &'static [u8], usize) -> Request<'static>;

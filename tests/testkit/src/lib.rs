@@ -3,8 +3,8 @@
 
 mod bench;
 mod capture;
-
 mod null_modem;
+mod pipe;
 
 use std::{fmt::Debug, time::Duration};
 
@@ -13,9 +13,9 @@ use fieldbus_core::{Device, Profile, Result};
 pub use self::{
     bench::{Bench, Driver},
     capture::{record, replay},
+    null_modem::NullModem,
+    pipe::pipe,
 };
-
-pub use self::null_modem::NullModem;
 
 /// This many milliseconds.
 pub const fn ms(millis: u64) -> Duration {

@@ -1,59 +1,17 @@
 //! The very bytes on the line, with no simulated adapter.
 
-use std::{
-    io,
-    pin::Pin,
-    task::{Context, Poll},
-};
-
 use fieldbus_can::{Frame, LINE, Rate, Station};
-use fieldbus_core::{Error, LineSettings, Link, link::Transport};
+use fieldbus_core::Error;
 use tokio::{
-    io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt, DuplexStream, ReadBuf},
+    io::{AsyncReadExt, AsyncWriteExt, DuplexStream},
     time::Instant,
 };
 
 use crate::bench::{Diary, ms, numbered, serve};
 
-struct Wire(DuplexStream);
-
-impl AsyncRead for Wire {
-    fn poll_read(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        buffer: &mut ReadBuf<'_>,
-    ) -> Poll<io::Result<()>> {
-        Pin::new(&mut self.0).poll_read(cx, buffer)
-    }
-}
-
-impl AsyncWrite for Wire {
-    fn poll_write(
-        mut self: Pin<&mut Self>,
-        cx: &mut Context<'_>,
-        bytes: &[u8],
-    ) -> Poll<io::Result<usize>> {
-        Pin::new(&mut self.0).poll_write(cx, bytes)
-    }
-
-    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-
-    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
-        Poll::Ready(Ok(()))
-    }
-}
-
-impl Transport for Wire {
-    fn set_line(&mut self, _: LineSettings) -> io::Result<()> {
-        Ok(())
-    }
-}
-
 fn pair() -> (Station<Diary>, DuplexStream) {
-    let (near, far) = tokio::io::duplex(4096);
-    (Station::new(Link::new("wire", Box::new(Wire(near)), LINE)), far)
+    let (link, far) = fieldbus_testkit::pipe(LINE);
+    (Station::new(link), far)
 }
 
 /// Expects each request, and gives its reply.
