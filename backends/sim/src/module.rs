@@ -35,6 +35,13 @@ pub trait Module: Any + Send {
     fn update(&mut self, board: &mut Board) {
         let _ = board;
     }
+
+    /// Called when the power goes, and in place of [`scan`](Self::scan) and
+    /// [`update`](Self::update) until it is back. The PLC loses the module's data at once, unless
+    /// this is overridden to keep a simulated master running.
+    fn unpowered(&mut self, board: &mut Board) {
+        board.network.clear_inputs();
+    }
 }
 
 impl<M: Module> From<M> for Box<dyn Module> {

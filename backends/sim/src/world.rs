@@ -116,9 +116,9 @@ impl World {
             self.board.wake = None;
             self.board.int = false;
             self.int_since = None;
-            self.board.network.inputs = None;
             self.board.network.device_sizes = None;
             self.requests.module_lost(&mut self.board.network);
+            self.module.unpowered(&mut self.board);
         }
     }
 
@@ -202,7 +202,7 @@ impl World {
     /// Runs the module, if it has power, and passes on what it did.
     fn call(&mut self, action: impl FnOnce(&mut dyn Module, &mut Board)) {
         if !self.powered {
-            return;
+            return self.module.unpowered(&mut self.board);
         }
         let (now, line) = (self.now(), self.module.line());
         self.board.sending_until = self.wire.sending_until(now);

@@ -147,6 +147,10 @@ impl<M: Master> SimulatedAdapter<M> {
             let stamp = if self.time_stamps { "EA5F" } else { "" };
             board.send(format!("{kind}{}{}{data}{stamp}\r", frame.id(), frame.length()).as_bytes());
         }
+        self.wake_for_master(board);
+    }
+
+    fn wake_for_master(&self, board: &mut Board) {
         if let Some(deadline) = self.master.deadline() {
             board.wake_at(deadline);
         }
@@ -198,6 +202,13 @@ impl<M: Master> Module for SimulatedAdapter<M> {
     fn update(&mut self, board: &mut Board) {
         self.master.update(board.now(), board.network_mut(), &mut self.out);
         self.deliver(board);
+    }
+
+    /// The master misses the node only by its silence.
+    fn unpowered(&mut self, board: &mut Board) {
+        self.master.update(board.now(), board.network_mut(), &mut self.out);
+        self.out.clear();
+        self.wake_for_master(board);
     }
 }
 

@@ -55,7 +55,8 @@ pub(crate) struct Clock {
 }
 
 impl Master for Clock {
-    fn receive(&mut self, frame: &Frame, _: Instant, _: &mut Network, _: &mut Vec<Frame>) {
+    fn receive(&mut self, frame: &Frame, _: Instant, network: &mut Network, _: &mut Vec<Frame>) {
+        network.set_inputs(frame.data());
         self.received.push(*frame);
     }
 
