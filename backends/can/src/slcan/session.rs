@@ -22,6 +22,10 @@ const FLAGS_EVERY: Duration = Duration::from_millis(45);
 const READINGS: u8 = 2;
 /// A backlog of this many frames may have overflowed a buffer on the way.
 const DEEP_BACKLOG: u32 = 64;
+/// A peer that has answered no `V` may be an adapter whose line was down. Once it passes on frames,
+/// it is asked at this many fences in a row, and then at one in `SELDOM`.
+const INQUIRIES: u64 = 3;
+const SELDOM: u64 = 16;
 
 /// What a node has to know.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +56,8 @@ pub(crate) struct Session {
     reopen: Instant,
     /// Frames read since the host fell behind.
     backlog: u32,
+    /// The fences since the first frame.
+    fences_on_bus: Option<u64>,
 }
 
 impl Session {
@@ -72,6 +78,7 @@ impl Session {
             dissent: 0,
             reopen: now + REOPEN_EVERY,
             backlog: 0,
+            fences_on_bus: None,
         }
     }
 
@@ -117,9 +124,12 @@ impl Session {
         }
     }
 
-    /// A peer that answers nothing has to be believed.
+    /// A peer that answers nothing has to be believed, once it has had its chance.
     pub(crate) fn is_confirmed(&self) -> bool {
-        !self.has_firmware() || self.receipts.confirmation == Confirmation::Given
+        match self.firmware {
+            Some(_) => self.receipts.confirmation == Confirmation::Given,
+            None => self.fences_on_bus.is_none_or(|fences| fences > INQUIRIES),
+        }
     }
 
     pub(super) fn port_is_empty(&mut self, now: Instant) {
@@ -190,10 +200,12 @@ impl Session {
             self.outbox.lines.push_back(Command::Flags);
             (self.awaits_flags, self.next_flags) = (true, now + FLAGS_EVERY);
         }
+        self.fences_on_bus = self.fences_on_bus.map(|fences| fences + 1);
+        let is_turn = |fences: u64| fences <= INQUIRIES || fences.is_multiple_of(SELDOM);
+        let inquires = !self.has_firmware() && (reopens || self.fences_on_bus.is_some_and(is_turn));
         // A peer that has never answered `V` may refuse it.
-        let unknown = u32::from(self.firmware.is_none() && reopens);
-        self.receipts.asked((self.outbox.lines.len() - queued) as u32 + unknown);
-        if self.firmware.is_some() || reopens {
+        self.receipts.asked((self.outbox.lines.len() - queued) as u32 + u32::from(inquires));
+        if self.has_firmware() || inquires {
             self.outbox.lines.push_back(Command::Version);
         }
     }
@@ -231,6 +243,7 @@ impl Session {
 
     fn saw_traffic(&mut self, now: Instant) {
         (self.reopen, self.dissent) = (now + REOPEN_EVERY, 0);
+        self.fences_on_bus.get_or_insert(0);
         self.set_bus_off(false);
         if !self.fence.is_current(now) {
             self.backlog = self.backlog.saturating_add(1);

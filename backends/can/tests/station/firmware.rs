@@ -9,6 +9,10 @@ use crate::bench::{Adapter, Bench, Diary, ms, numbered};
 
 const ADAPTERS: [Firmware; 3] = [Firmware::Lawicel, Firmware::Canable, Firmware::WeAct];
 
+fn silence() -> FaultPlan {
+    FaultPlan::new(0, 1.0).with_kinds([WireFault::LoseFrame])
+}
+
 #[tokio::test(start_paused = true)]
 async fn frames_cross_in_order_and_no_trap_is_sprung() {
     for &firmware in Firmware::ALL {
@@ -73,7 +77,7 @@ async fn a_frame_that_is_refused_or_lost_is_an_error_once() {
 #[tokio::test(start_paused = true)]
 async fn without_acknowledgements_a_frame_has_failed_if_the_line_was_silent() {
     let mut bench = Bench::joined(Firmware::Canable).await;
-    bench.sim.set_faults(FaultPlan::new(0, 1.0).with_kinds([WireFault::LoseFrame]));
+    bench.sim.set_faults(silence());
     bench.send(&numbered(1));
     bench.serve(100).await.unwrap();
     bench.sim.set_faults(FaultPlan::default());
@@ -115,10 +119,35 @@ async fn an_adapter_that_restarts_or_starts_late_is_opened_at_the_right_rate() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn an_open_adapter_whose_line_was_down_at_the_start_is_recognised_on_a_busy_bus() {
+    for firmware in ADAPTERS {
+        let mut bench = Bench::joined(firmware).await;
+        bench.sim.set_faults(silence());
+        bench.station.join(Rate::K250, Diary::default()).await.unwrap();
+        bench.sim.set_faults(FaultPlan::default());
+        bench.serve(150).await.unwrap();
+        bench.sim.set_faults(silence());
+        bench.serve(210).await.unwrap();
+        let outcome = bench.station.catch_up().await;
+        assert!(matches!(outcome, Err(Error::Timeout { .. })), "{firmware:?}: {outcome:?}");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_master_keeps_its_inputs_while_the_adapter_has_no_power() {
+    let mut bench = Bench::joined(Firmware::Lawicel).await;
+    bench.send(&numbered(2));
+    bench.serve(10).await.unwrap();
+    bench.sim.set_power(false);
+    bench.serve(30).await.unwrap();
+    assert_eq!(bench.sim.plc().inputs(), Some(vec![1]));
+}
+
+#[tokio::test(start_paused = true)]
 async fn an_adapter_that_falls_silent_is_a_time_out_until_it_is_back() {
     for firmware in ADAPTERS {
         let mut bench = Bench::joined(firmware).await;
-        bench.sim.set_faults(FaultPlan::new(0, 1.0).with_kinds([WireFault::LoseFrame]));
+        bench.sim.set_faults(silence());
         bench.serve(210).await.unwrap();
         assert!(matches!(bench.station.catch_up().await, Err(Error::Timeout { .. })));
         bench.sim.set_faults(FaultPlan::default());
