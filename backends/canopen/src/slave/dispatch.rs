@@ -69,7 +69,7 @@ impl Node for CanOpenSlave {
     fn frames_lost(&mut self) {
         let exposed = self.objects.rpdos.iter().any(|rpdo| rpdo.may_be_sent_once());
         if exposed && self.is_operational() && self.objects.outputs.held_since.is_some() {
-            self.withdraw_outputs();
+            self.suffer(Loss::Data);
             (self.overrun, self.due) = (true, Some(self.clock));
         }
     }

@@ -67,6 +67,8 @@ pub(super) struct Outputs {
     pub(super) image: Image,
     /// Has a bit set for each bit of `image` that the master has written.
     written: Image,
+    /// The same for what a loss has taken. The master takes those objects to hold what it wrote.
+    lost: Image,
     /// When the first data arrived, also if it still waits for a SYNC.
     pub(super) held_since: Option<Instant>,
 }
@@ -76,13 +78,22 @@ impl Outputs {
         Self {
             image: Image::new(&dictionary.safe_from_plc),
             written: Image::ZEROS,
+            lost: Image::ZEROS,
             held_since: None,
         }
+    }
+
+    /// Safe values, which do not pass for the master's until it has written them all again.
+    pub(super) fn after_loss(&self, dictionary: &Dictionary) -> Self {
+        let mut lost = self.lost;
+        lost.0.iter_mut().zip(self.written.0).for_each(|(lost, written)| *lost |= written);
+        Self { lost, ..Self::safe(dictionary) }
     }
 
     pub(super) fn set(&mut self, place: Place, bits: u64) {
         self.image.set(place, bits);
         self.written.set(place, u64::MAX);
+        self.lost.set(place, 0);
     }
 
     /// Writes an entry of any length, with zeros beyond `bytes`.
@@ -98,12 +109,14 @@ impl Outputs {
     pub(super) fn withdraw(&mut self, place: Place, dictionary: &Dictionary) {
         self.image.set(place, Image::new(&dictionary.safe_from_plc).get(place));
         self.written.set(place, 0);
+        self.lost.set(place, 0);
     }
 
     /// Whether the master has written some, if there are any. A watchdog signal has to be among
     /// them: its step from the safe value to the first written one would pass for a sign of life.
     pub(super) fn is_supplied(&self, dictionary: &Dictionary) -> bool {
         (self.written != Image::ZEROS || dictionary.safe_from_plc.is_empty())
+            && self.lost == Image::ZEROS
             && dictionary.watchdogs.iter().all(|place| self.written.get(*place) != 0)
     }
 

@@ -133,7 +133,9 @@ impl CanOpenSlave {
     }
 
     pub(super) fn suffer(&mut self, loss: Loss) {
+        let outputs = self.objects.outputs.after_loss(&self.dictionary);
         self.withdraw_outputs();
+        self.objects.outputs = outputs;
         if loss == Loss::Master {
             self.halted = false;
             if self.is_operational() {

@@ -127,6 +127,25 @@ fn a_watchdog_signal_has_to_be_among_what_was_written() {
 }
 
 #[test]
+fn after_a_loss_no_safe_value_passes_for_what_the_master_had_written() {
+    const TOTAL: &str = "305#2A00000000000000";
+    let overdue: fn(&mut Bench) = |bench| drop(bench.wait(100));
+    for lose in [overdue, |bench| bench.slave.frames_lost()] {
+        let mut bench = Bench::new();
+        bench.write_all(&[(0x1400, 5, 100)]);
+        bench.run();
+        bench.send(TOTAL);
+        for way_back in [&[TOTAL][..], &["000#8005", "000#0105", "205#0100DC05"]] {
+            lose(&mut bench);
+            bench.send("205#0100DC05");
+            assert_ne!(bench.state(), State::Running);
+            way_back.iter().for_each(|frame| drop(bench.send(frame)));
+            assert_eq!(bench.state(), State::Running);
+        }
+    }
+}
+
+#[test]
 fn a_lost_frame_ends_data_that_the_master_may_never_repeat() {
     let mut bench = Bench::running();
     bench.slave.frames_lost();
