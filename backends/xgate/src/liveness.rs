@@ -119,7 +119,9 @@ impl Liveness {
         let Some(limit) = self.limit else { return Ok(false) };
         let recent =
             |alive: Option<Instant>| alive.is_some_and(|alive| alive.elapsed() < limit * 3 / 4);
-        if !self.flagged() || recent(self.alive) {
+        // The wait would keep the last cycle's data valid, and a module that has left hears no PLC.
+        let has_left = self.state.offline().is_some() && self.state_read > self.flags_read;
+        if !self.flagged() || recent(self.alive) || has_left {
             return Ok(false);
         }
         // A module may keep the flag until its data has been read.

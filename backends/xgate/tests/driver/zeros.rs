@@ -1,6 +1,7 @@
 //! The PLC's zeros usually mean stop, and a restart leaves zeros too.
 
 use fieldbus_core::{Device, State};
+use fieldbus_sim::Cable;
 use tokio::time::{Instant, sleep};
 
 use crate::bench::*;
@@ -52,4 +53,19 @@ async fn zeros_that_may_be_a_restarts_are_invalid_and_not_the_previous_data() {
         bench.plc.connect();
         assert_eq!(cycle(&mut xgate, &[0]).await, Ok([0]));
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_cable_lost_just_after_the_zeros_does_not_prolong_the_previous_data() {
+    let bench = Bench::new();
+    bench.plc.set_outputs(&[7]);
+    let mut xgate = bench.started(&sized(1, 1, "")).await;
+    for _ in 0..20 {
+        assert_eq!(cycle(&mut xgate, &[0]).await, Ok([7]));
+    }
+    bench.plc.set_outputs(&[0]);
+    bench.plc.set_cable(Cable::Unplugged);
+    let began = Instant::now();
+    assert_eq!(cycle::<1>(&mut xgate, &[0]).await, Err(State::NoNetwork));
+    assert!(began.elapsed() < ms(35), "{:?}", began.elapsed());
 }
