@@ -27,6 +27,7 @@ pub(crate) struct Cycle {
     /// What the module holds and since when; `None` if that is not certain.
     held: Option<(Bytes, Instant)>,
     last_sent: Option<Instant>,
+    last_began: Option<Instant>,
     /// The response to the last frame 30 was late or missing, so a frame 31 may be as late.
     delayed: bool,
     had_plc: bool,
@@ -51,15 +52,24 @@ impl Cycle {
         let age = client.channel.protocol().from_plc.age().filter(|_| !delayed);
         let stale = !from_plc.is_empty() && age.is_none_or(|age| age > fresh);
         let pause = self.last_sent.map_or(Duration::MAX, |sent| began - sent);
+        let period = self.last_began.replace(began).map(|last| began - last);
 
         let response = self.talk(client, config, to_plc, stale).await?;
         // After a short pause, the answer to the frame 30 before this one is fresh enough.
         if stale && self.had_plc && pause > fresh {
             // A frame that was waiting in the port's buffer has been read at the very beginning.
             let after = if delayed { Instant::now() } else { began + began.elapsed() / 2 };
-            await_data(client, config, after, pause).await?;
+            // The data last given stays valid meanwhile, so a change in hand waits a period at most.
+            let changed = client.channel.protocol().from_plc.changed.filter(|_| !delayed);
+            let due = changed.zip(period).map(|(changed, period)| changed + period);
+            let left =
+                due.map_or(Duration::MAX, |due| due.saturating_duration_since(Instant::now()));
+            // Half the pause keeps the period.
+            await_data(client, config, after, left.min(pause / 2)).await?;
         }
-        client.channel.protocol_mut().from_plc.expire();
+        let data = &mut client.channel.protocol_mut().from_plc;
+        data.expire();
+        data.changed = None;
 
         let status = status(client, Some(config), response)?;
         if let Some((data, _)) = &client.channel.protocol().from_plc.newest
@@ -154,12 +164,12 @@ impl Cycle {
 }
 
 /// Waits for the frame 31 that the module may send in return for the frame 30 of this cycle, but for
-/// no more than half the `pause` since the one before, so that the period is kept.
+/// no more than `longest` beyond its wire time.
 async fn await_data(
     client: &mut Client,
     config: &Config,
     after: Instant,
-    pause: Duration,
+    longest: Duration,
 ) -> Result<()> {
     let (link, data) = (client.channel.link(), &client.channel.protocol().from_plc);
     if !data.is_worth_waiting_for() {
@@ -167,7 +177,7 @@ async fn await_data(
     }
     let patience = if data.is_repeated() { link.timeout().max(ANSWER_TIME) } else { ANSWER_TIME };
     let wire = link.line().wire_time(DATA_OVERHEAD + config.plan.from_plc.size());
-    let give_up = Instant::now() + wire + patience.min(pause / 2);
+    let give_up = Instant::now() + wire + patience.min(longest);
     while !client.channel.protocol().from_plc.has_come_since(after) {
         if Instant::now() >= give_up {
             client.channel.protocol_mut().from_plc.waited_in_vain();

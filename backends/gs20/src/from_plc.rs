@@ -22,6 +22,8 @@ const LOST_FOR_GOOD: Duration = Duration::from_millis(250);
 pub(crate) struct FromPlc {
     /// The newest data and its arrival, unless a newer one may have been lost.
     pub(crate) newest: Option<(Bytes, Instant)>,
+    /// When other data first came, since the last cycle ended.
+    pub(crate) changed: Option<Instant>,
     lost_since: Option<Instant>,
     repeats: u8,
     /// Until when a frame counts as the answer to the last frame 30.
@@ -37,6 +39,9 @@ impl FromPlc {
         let repeated = self.newest.as_ref().is_some_and(|(old, arrived)| {
             old.as_slice() == data && now - *arrived < LONGEST_REPEAT
         });
+        if self.newest.as_ref().is_some_and(|(old, _)| old.as_slice() != data) {
+            self.changed.get_or_insert(now);
+        }
         if !self.is_repeated() {
             self.repeats = if repeated { self.repeats + 1 } else { 0 };
         }

@@ -57,6 +57,11 @@ pub(crate) async fn check(client: &mut Client, just_reset: bool) -> Result<Vec<R
             Verdict::NotChecked("needs a PLC that is stopped during `fieldbus run`"),
         ),
         Reading::new(
+            "second-device",
+            "a module that has kept its device through a reset refuses a second",
+            Verdict::NotChecked("matters only if `standing-errors` is contradicted"),
+        ),
+        Reading::new(
             "reset-event",
             "event 6 is the PLC's request for a reset",
             Verdict::NotChecked("needs a PLC tool to send a reset"),

@@ -43,6 +43,23 @@ async fn a_change_arrives_within_a_period_and_the_period_is_kept() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_change_in_hand_does_not_wait_longer_than_a_period_for_another() {
+    // Some first change looks like an answer to frame 30, and so ends its cycle early.
+    for pause in (0..110).step_by(10) {
+        let bench = quiet();
+        let device = bench.builder(&profile("")).period(ms(110)).connect().await.unwrap();
+        eventually(|| setpoint(&device).is_some()).await;
+        sleep(ms(pause)).await;
+        bench.plc.set_outputs(&[0, 1]);
+        eventually(|| setpoint(&device) == Some(1)).await;
+        bench.plc.set_outputs(&[0, 2]);
+        let changed = Instant::now();
+        eventually(|| setpoint(&device) == Some(2)).await;
+        assert!(changed.elapsed() <= ms(115), "{pause}: {:?}", changed.elapsed());
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_module_that_sends_in_return_recovers_steady_data_after_a_stray_byte() {
     let bench = in_return();
     let device = running(&bench, profile("")).await;
