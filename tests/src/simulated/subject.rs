@@ -26,6 +26,7 @@ pub struct Subject {
     pub(crate) watchdog: Duration,
     pub(crate) pace: Duration,
     pub(crate) join_time: Duration,
+    pub(crate) boot_time: Duration,
     pub(crate) connection: Connection,
     pub(crate) data_sent_once: bool,
     pub(crate) announces_changes: bool,
@@ -45,6 +46,7 @@ impl Subject {
             watchdog: Duration::ZERO,
             pace: Duration::ZERO,
             join_time: Duration::ZERO,
+            boot_time: Duration::ZERO,
             connection: Connection::Poll,
             data_sent_once: false,
             announces_changes: false,
@@ -87,6 +89,11 @@ impl Subject {
     /// Declares that the device takes this long to go on the bus, at its start and after bus off.
     pub fn with_join_time(self, join_time: Duration) -> Self {
         Self { join_time, ..self }
+    }
+
+    /// Declares that a slow module takes this long from power or a reset until it is on the bus.
+    pub fn with_boot_time(self, boot_time: Duration) -> Self {
+        Self { boot_time, ..self }
     }
 
     /// Runs the cases on this kind of DeviceNet connection. Those whose data it cannot carry are

@@ -21,6 +21,8 @@ pub(crate) struct ToPlc {
     taken: u64,
     /// Whether the last cycle left its version in the module.
     held: bool,
+    /// A new set-up may have emptied the module since it last took a version.
+    emptied: bool,
     /// The versions that gave way to safe values before the module had them.
     dropped: Range<u64>,
 }
@@ -37,6 +39,7 @@ impl ToPlc {
             offered: None,
             taken: 0,
             held: false,
+            emptied: false,
             dropped: 0..0,
         }
     }
@@ -87,11 +90,16 @@ impl ToPlc {
     pub(crate) fn settle(&mut self, taken: bool) {
         self.held = taken;
         if let Some(version) = self.offered.filter(|_| taken) {
-            self.taken = version;
+            (self.taken, self.emptied) = (version, false);
             if self.dropped.contains(&version) {
                 self.dropped.start = version + 1;
             }
         }
+    }
+
+    /// The module is about to be set up, so whatever it was given before is owed again.
+    pub(crate) fn note_setup(&mut self) {
+        self.emptied = self.was_offered();
     }
 
     /// Whether any cycle has begun.
@@ -104,9 +112,9 @@ impl ToPlc {
         self.offered != Some(self.version)
     }
 
-    /// Whether there is a change that the module has not taken.
+    /// Whether there is a change that the module has not taken, or has lost in a set-up.
     pub(crate) fn is_owed(&self) -> bool {
-        self.taken < self.version
+        self.taken < self.version || self.emptied
     }
 
     pub(crate) fn last_set(&self) -> u64 {

@@ -67,6 +67,7 @@ impl Setup {
             adapter.serve_parameters(shared.parameters.clone())?;
         }
 
+        shared.lock().to_plc.note_setup();
         let outcome = self.configure(&mut *adapter, profile).await?;
         let effect = outcome.effect;
         if let Err(error) = adapter.start().await {

@@ -129,6 +129,20 @@ pub(super) async fn held_at_start(bench: &Bench) -> Check {
     first_reader_hears(&second)
 }
 
+/// The zeros from before the first data must not pass for the answer to an idle step for a period.
+pub(super) async fn repeated_after_start(bench: &Bench) -> Check {
+    let (profile, channel) = channel(bench)?;
+    let first = run(bench.builder(&profile)?).await?;
+    channel.write(600).await?;
+    first.close().await;
+    let second = bench.builder(&profile)?.period(ms(1000)).connect().await.during("connect")?;
+    within(RECOVERY, || same("`ramp`", second.get("ramp")?, 600)).await?;
+    second.set("ramp", 700)?;
+    sleep(ms(200)).await;
+    same("the answer", channel.write(600).await?, Answer::Accepted(600))?;
+    same("`ramp` after an acknowledged write", second.get("ramp")?, 600)
+}
+
 pub(super) async fn before_any_reader(bench: &Bench, route: Route) -> Check {
     let device = run(bench.builder(&profile(bench, route, FEW)?)?).await?;
     bench.plc.write_parameter("ramp", 600).await?;

@@ -137,6 +137,7 @@ cases! { $
     write_repeated_after_plc_dropped => held_writes::repeated(PlcMode::Dropped, false);
     write_repeated_after_module_restart => held_writes::repeated(PlcMode::Running, true);
     write_repeated_after_both_restarted => held_writes::repeated(PlcMode::Dropped, true);
+    write_repeated_after_application_restart => held_writes::repeated_after_start();
     write_repeated_after_numbered_idle_step => held_writes::numbered();
     write_takes_no_answer_from_before_a_drop => held_writes::asked_while_away(false);
     write_takes_no_answer_from_before_a_close => held_writes::asked_while_away(true);
@@ -202,6 +203,7 @@ cases! { $
     sent_waits_through_an_outage => sending::through_an_outage();
     close_after_failed_cycle_sends_last_values => sending::close_after_failure();
     close_after_module_restart_sends_last_values => sending::close_after_restart();
+    close_during_new_setup_sends_last_values => sending::close_during_new_setup();
     close_reports_values_not_sent => sending::close_in_vain();
     on_close_holds_by_default => application::on_close(End::Close, false);
     on_close_safe_at_close => application::on_close(End::Close, true);

@@ -89,6 +89,27 @@ pub(super) async fn close_after_restart(bench: &Bench) -> Check {
     Ok(())
 }
 
+/// The module had the last values, and the device's own set-up after a replug may have cost them.
+pub(super) async fn close_during_new_setup(bench: &Bench) -> Check {
+    for since in (0..400).step_by(20).map(ms) {
+        let bench = bench.twin()?;
+        let device = run(bench.builder(&bench.profile(SEALED)?)?.period(ms(500))).await?;
+        device.set("word", 1500)?;
+        device.sent().await?;
+        bench.sim.unplug();
+        within(RECOVERY, || same("the port is missed", device.counters().errors > 0, true)).await?;
+        bench.sim.plug();
+        sleep(since).await;
+        let closed = device.try_close().await;
+        // A module may need longer to start than a close waits.
+        if !matches!(closed, Err(Error::NotSent(_))) {
+            closed.during("close")?;
+            is_left_with(&bench, 1500).await.during(format_args!("{since:?} after a replug"))?;
+        }
+    }
+    Ok(())
+}
+
 pub(super) async fn close_in_vain(bench: &Bench) -> Check {
     type Trouble = fn(&Bench);
     let troubles: [(&str, Trouble); 3] = [
@@ -119,7 +140,7 @@ async fn is_left_with(bench: &Bench, word: u32) -> Check {
     // A module that has just restarted holds the values before it is back on the bus.
     let connected = || Ok(bench.plc.get("word").map(drop)?);
     if !bench.runs_on_host() {
-        within(RECOVERY, connected).await?;
+        within(PERIOD + bench.subject.boot_time, connected).await?;
     }
     within(PERIOD + bench.subject.pace, || match bench.plc.get("word") {
         Err(PlcError::NotConnected) if bench.runs_on_host() => Ok(()),

@@ -35,6 +35,16 @@ pub(super) enum Gap {
     Plc,
 }
 
+/// What the last cycle gave the module, which keeps showing it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shown {
+    /// A value or a refusal.
+    Answer,
+    /// The idle words, though the device did not know what the PLC was sending.
+    BlindIdle,
+    Other,
+}
+
 /// The device's end of the channel.
 #[derive(Debug)]
 pub(super) struct PkwServer {
@@ -44,8 +54,7 @@ pub(super) struct PkwServer {
     verdict: Result<(), u16>,
     gap: Option<Gap>,
     unanswered: bool,
-    /// The last cycle gave the module a value or a refusal, which it keeps showing.
-    shows_answer: bool,
+    shown: Shown,
     closed: bool,
 }
 
@@ -57,7 +66,7 @@ impl PkwServer {
             verdict: Ok(()),
             gap,
             unanswered: false,
-            shows_answer: false,
+            shown: Shown::Other,
             closed: false,
         }
     }
@@ -72,17 +81,27 @@ impl PkwServer {
         self.unanswered
     }
 
-    /// Whether the module shows an answer from before a gap. A PLC that has read zeros meanwhile
-    /// would take it for the answer to its next request, so it has to go at once.
+    /// Whether what the module shows can mislead the PLC, and so has to go at once.
     pub(super) fn shows_stale_answer(&self) -> bool {
-        self.shows_answer && self.gap.is_some()
+        match self.shown {
+            // A PLC that has read zeros in the gap would take it for the answer to its next request.
+            Shown::Answer => self.gap.is_some(),
+            // A PLC that was holding this request would take it for proof of its next idle step.
+            Shown::BlindIdle => self.gap.is_none() && !self.is_idle(),
+            Shown::Other => false,
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        let [pke, ..] = self.request;
+        pke >> TASK_SHIFT == IDLE
     }
 
     /// Takes no more requests. Returns whether the module may be left with an answer.
     pub(super) fn close(&mut self) -> bool {
         self.interrupt(Gap::Plc);
         self.closed = true;
-        self.shows_answer || self.request != [0; 4]
+        self.shown == Shown::Answer || self.request != [0; 4]
     }
 
     /// Takes the request bytes of valid data.
@@ -115,13 +134,17 @@ impl PkwServer {
     pub(super) fn answer(&mut self, bytes: &mut [u8], order: ByteOrder, parameters: &Parameters) {
         self.unanswered = false;
         let [pke, ind, ..] = self.request;
-        self.shows_answer = self.gap.is_none() && pke >> TASK_SHIFT != IDLE;
+        self.shown = match (self.gap, self.is_idle()) {
+            (None, false) => Shown::Answer,
+            (Some(_), true) => Shown::BlindIdle,
+            _ => Shown::Other,
+        };
         let number = pke & NUMBER_MASK;
         let value = || value_words(number, parameters).map_err(reason);
         let answer = match self.verdict.and_then(|()| value()) {
-            _ if self.gap.is_some() && pke >> TASK_SHIFT != IDLE => NOT_LISTENING,
+            _ if self.gap.is_some() && !self.is_idle() => NOT_LISTENING,
             _ if self.gap.is_some() => [0; 4],
-            _ if pke >> TASK_SHIFT == IDLE => [number, ind, 0, 0],
+            _ if self.is_idle() => [number, ind, 0, 0],
             Ok([kind, high, low]) => [kind << TASK_SHIFT | number, ind, high, low],
             Err(reason) => [REFUSED << TASK_SHIFT | number, ind, 0, reason],
         };
