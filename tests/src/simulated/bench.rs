@@ -22,8 +22,6 @@ use crate::{
 pub(crate) const PERIOD: Duration = ms(10);
 /// Long enough for a reconnect at the longest backoff.
 pub(crate) const RECOVERY: Duration = Duration::from_secs(6);
-/// The same after a loss of power. A slow module may boot twice: for its power, and for its settings.
-pub(crate) const COLD_START: Duration = Duration::from_secs(18);
 const LOOK_EVERY: Duration = ms(3);
 
 /// Two devices that differ in every setting.
@@ -181,6 +179,12 @@ impl Bench {
     /// comes back as it was, so that only its absence shows that it has lost its data.
     pub(crate) fn restart_time(&self) -> Duration {
         if self.backend().capabilities().stores_settings { ms(600) } else { Duration::ZERO }
+    }
+
+    /// [`RECOVERY`] after a loss of power. A slow module may boot twice, for its power and for its
+    /// settings, and the device's backoff grows meanwhile.
+    pub(crate) fn cold_start(&self) -> Duration {
+        RECOVERY + 4 * self.subject.boot_time
     }
 
     /// How long a node on the host may take to notice trouble, and its master to connect again.

@@ -33,9 +33,11 @@ const fn ms(count: u64) -> Duration {
     Duration::from_millis(count)
 }
 
+const BOOTS: &str = "boots in 3 s";
+const CHECKS_MAC_ID: &str = "checks its MAC ID in 1 s";
 const XGATE: Groups<SimulatedXGate> = &[
-    &[("boots in 3 s", |m| m.with_boot_time(ms(3000)))],
-    &[("checks its MAC ID", |m| m.with_mac_check_time(ms(1000)))],
+    &[(BOOTS, |m| m.with_boot_time(ms(3000)))],
+    &[(CHECKS_MAC_ID, |m| m.with_mac_check_time(ms(1000)))],
     &[
         ("stores before it replies", |m| m.with_storing(Storing::BeforeReply, ms(150))),
         ("stores after it replies", |m| m.with_storing(Storing::AfterReply, ms(400))),
@@ -50,7 +52,7 @@ const XGATE: Groups<SimulatedXGate> = &[
 
 const KEEPS_ERRORS: &str = "keeps error bits";
 const DN1022: Groups<SimulatedDn1022> = &[
-    &[("boots in 3 s", |m| m.with_boot_time(ms(3000)))],
+    &[(BOOTS, |m| m.with_boot_time(ms(3000)))],
     &[("starts in 0.4 s", |m| m.with_start_time(ms(400)))],
     &[("replies after 5 ms", |m| m.with_turnaround(ms(5)))],
     &[
@@ -63,7 +65,7 @@ const DN1022: Groups<SimulatedDn1022> = &[
 const SENDS_ONCE: &str = "sends on change";
 const SENDS_IN_RETURN: &str = "sends in return";
 const GS20: Groups<SimulatedGs20> = &[
-    &[("boots in 3 s", |m| m.with_boot_time(ms(3000)))],
+    &[(BOOTS, |m| m.with_boot_time(ms(3000)))],
     &[("starts in 0.7 s", |m| m.with_start_time(ms(700)))],
     &[("takes 150 ms for a setting", |m| m.with_setting_time(ms(150)))],
     &[
@@ -96,6 +98,9 @@ fn varied<M: Module + Default>(subject: Subject, chosen: Vec<Variation<M>>) -> (
     if names.contains(&SENDS_ONCE) {
         subject = subject.with_data_sent_once();
     }
+    let delays = [(BOOTS, ms(3000)), (CHECKS_MAC_ID, ms(1000))].into_iter();
+    let delays = delays.filter(|(name, _)| names.contains(name)).map(|(_, delay)| delay);
+    let subject = subject.with_boot_time(delays.sum());
     (format!("{subject:?} that {}", names.join(", ")), subject)
 }
 

@@ -9,7 +9,7 @@ use tokio::time::{Instant, sleep, sleep_until};
 use crate::{
     check::{Check, During, ensure, fail, same},
     simulated::{
-        bench::{Bench, COLD_START, PERIOD, RECOVERY, ms, within},
+        bench::{Bench, PERIOD, RECOVERY, ms, within},
         driver::{Cycle, Driver},
         feed::{self, SEALED},
         watch::Watch,
@@ -222,7 +222,7 @@ pub(super) async fn starts_despite(bench: &Bench, delay: Duration, disturb: impl
             Watch::connect(bench).await.during("the second start")?
         }
     };
-    watch.flows_within(COLD_START).await?;
+    watch.flows_within(bench.cold_start()).await?;
     watch.device.close().await;
     Ok(())
 }

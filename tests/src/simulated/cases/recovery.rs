@@ -11,7 +11,7 @@ use crate::{
     check::{Check, During, same},
     facts::Facts,
     simulated::{
-        bench::{Bench, COLD_START, RECOVERY, ms},
+        bench::{Bench, RECOVERY, ms},
         feed::SEALED,
         watch::Watch,
     },
@@ -124,7 +124,7 @@ async fn with_parameters(bench: &Bench) -> Check<Watch> {
 
 async fn restored(bench: &Bench, watch: &Watch) -> Check {
     watch.wait(bench.latency()).await?;
-    watch.flows_within(COLD_START).await?;
+    watch.flows_within(bench.cold_start()).await?;
     same("`ramp`", bench.plc.read_parameter("ramp").await?, 600.into())?;
     same("`hours`", bench.plc.read_parameter("hours").await?, 9.5.into())?;
     let facts =

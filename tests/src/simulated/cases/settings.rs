@@ -144,7 +144,7 @@ pub(super) async fn attached_read_only(bench: &Bench) -> Check {
     };
     let before = bench.stored_facts().await?;
     // A module may join the bus only some time after it answers.
-    sleep(ms(2000)).await;
+    sleep(bench.subject.boot_time).await;
     look().await.during("on a new module")?;
     bench.stored_facts().await?.unchanged_from(&before)?;
     drop(Driver::running(bench).await?);

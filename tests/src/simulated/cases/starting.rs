@@ -8,7 +8,7 @@ use crate::{
     check::{Check, During, ensure, same},
     facts::Facts,
     simulated::{
-        bench::{Bench, COLD_START, PERIOD, RECOVERY, is_valid, ms, throughout, within},
+        bench::{Bench, PERIOD, RECOVERY, is_valid, ms, throughout, within},
         feed::{self, SEALED},
     },
 };
@@ -33,7 +33,7 @@ pub(super) async fn before_the_hardware(bench: &Bench, port_is_there: bool) -> C
 
     bench.sim.set_power(true);
     bench.sim.plug();
-    within(COLD_START, || {
+    within(bench.cold_start(), || {
         same("`stamp`", device.from_plc().get("stamp")?, 1500)?;
         feed::plc_has(&bench.plc, 1)
     })
@@ -57,7 +57,7 @@ pub(super) async fn overrides(bench: &Bench) -> Check {
         ("profinet.station_name", "unit-21"),
     ])?;
     let device = bench.connect(bench.builder(&unit)?.wait_for_module(true)).await?;
-    within(COLD_START, || is_valid(&device)).await?;
+    within(bench.cold_start(), || is_valid(&device)).await?;
     let facts = device.with_adapter(|adapter| Box::pin(async { Ok(Facts::read(adapter).await) }));
     let facts = facts.await??;
     facts.agree_with(&unit)?;
