@@ -13,6 +13,7 @@ use crate::{
 pub(super) struct Freshness {
     timeout: Duration,
     slack: Duration,
+    pace: Duration,
     module_watchdog: Duration,
     /// What the PLC supplies now. `None` while it is stopped.
     supplied: Option<u32>,
@@ -25,6 +26,7 @@ impl Freshness {
         Self {
             timeout: bench.timeout(plan),
             slack: bench.slack(plan),
+            pace: bench.subject.pace,
             module_watchdog: bench.subject.watchdog,
             supplied: Some(0),
             ended: HashMap::new(),
@@ -38,7 +40,12 @@ impl Freshness {
 
     /// The PLC stops in a way that cannot show before `unnoticed` has passed.
     pub(super) fn stop(&mut self, unnoticed: Duration) {
-        self.end(unnoticed + self.timeout);
+        let (now, unnoticed) = (Instant::now(), unnoticed + self.timeout);
+        // A change that was still waiting for the master's turn never reaches the bus.
+        let unsent =
+            self.ended.values_mut().filter(|ended| **ended <= now && **ended + self.pace > now);
+        unsent.for_each(|ended| *ended = now + unnoticed);
+        self.end(unnoticed);
     }
 
     fn end(&mut self, unnoticed: Duration) {
