@@ -54,7 +54,7 @@ impl Cycle {
         let pause = self.last_sent.map_or(Duration::MAX, |sent| began - sent);
         let period = self.last_began.replace(began).map(|last| began - last);
 
-        let response = self.talk(client, config, to_plc, stale).await?;
+        let mut response = self.talk(client, config, to_plc, stale).await?;
         // After a short pause, the answer to the frame 30 before this one is fresh enough.
         if stale && self.had_plc && pause > fresh {
             // A frame that was waiting in the port's buffer has been read at the very beginning.
@@ -64,8 +64,14 @@ impl Cycle {
             let due = changed.zip(period).map(|(changed, period)| changed + period);
             let left =
                 due.map_or(Duration::MAX, |due| due.saturating_duration_since(Instant::now()));
-            // Half the pause keeps the period.
-            await_data(client, config, after, left.min(pause / 2)).await?;
+            // Half the pause keeps the period, and so does another quarter.
+            let first_miss = await_data(client, config, after, left.min(pause / 2)).await?;
+            // The answer may have vanished, and the one before must not pass for this cycle's.
+            let sent = self.last_sent.is_some_and(|sent| sent >= began);
+            if first_miss && sent && changed.is_none() && period > Some(ANSWER_TIME) {
+                response = self.send(client, config, to_plc).await?;
+                await_data(client, config, after, pause / 4).await?;
+            }
         }
         let data = &mut client.channel.protocol_mut().from_plc;
         data.expire();
@@ -164,28 +170,27 @@ impl Cycle {
 }
 
 /// Waits for the frame 31 that the module may send in return for the frame 30 of this cycle, but for
-/// no more than `longest` beyond its wire time.
+/// no more than `longest` beyond its wire time. Returns whether it is the first that has not come.
 async fn await_data(
     client: &mut Client,
     config: &Config,
     after: Instant,
     longest: Duration,
-) -> Result<()> {
+) -> Result<bool> {
     let (link, data) = (client.channel.link(), &client.channel.protocol().from_plc);
     if !data.is_worth_waiting_for() {
-        return Ok(());
+        return Ok(false);
     }
     let patience = if data.is_repeated() { link.timeout().max(ANSWER_TIME) } else { ANSWER_TIME };
     let wire = link.line().wire_time(DATA_OVERHEAD + config.plan.from_plc.size());
     let give_up = Instant::now() + wire + patience.min(longest);
     while !client.channel.protocol().from_plc.has_come_since(after) {
         if Instant::now() >= give_up {
-            client.channel.protocol_mut().from_plc.waited_in_vain();
-            break;
+            return Ok(client.channel.protocol_mut().from_plc.waited_in_vain() == 1);
         }
         client.channel.listen(give_up, false).await?;
     }
-    Ok(())
+    Ok(false)
 }
 
 /// A connected PLC is running only once its data has come.

@@ -106,7 +106,9 @@ impl FromPlc {
         self.misses < MISSES || self.is_repeated()
     }
 
-    pub(crate) fn waited_in_vain(&mut self) {
+    /// Returns how many waits in a row have been in vain.
+    pub(crate) fn waited_in_vain(&mut self) -> u8 {
         self.misses = self.misses.saturating_add(1);
+        self.misses
     }
 }

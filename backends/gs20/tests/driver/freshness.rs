@@ -2,7 +2,7 @@
 
 use fieldbus_core::{Backend, Direction, FieldbusAdapter, Profile, State};
 use fieldbus_gs20::{Gs20Backend, sim::SimulatedGs20};
-use fieldbus_sim::WireFault;
+use fieldbus_sim::{FaultPlan, WireFault};
 use fieldbus_testkit::sized;
 use tokio::time::{Instant, sleep};
 
@@ -68,18 +68,40 @@ async fn a_module_that_sends_in_return_recovers_steady_data_after_a_stray_byte()
     assert_eq!(setpoint(&device), Some(0));
 }
 
+/// The next response comes through, and the frame 31 behind it vanishes.
+fn lose_the_next_data(bench: &Bench) {
+    bench.sim.set_faults(FaultPlan::default().with_late_by(ms(0)));
+    bench.sim.inject(Direction::FromModule, WireFault::Late);
+    bench.sim.inject(Direction::FromModule, WireFault::LoseFrame);
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_answer_that_vanishes_is_asked_for_again_in_the_same_cycle() {
+    for period in [50, 110, 200] {
+        let bench = in_return();
+        let mut adapter = bench.started(&profile("")).await;
+        let mut from_plc = [0; 2];
+        for value in 1..=8 {
+            bench.plc.set_outputs(&[0, value]);
+            adapter.idle(Instant::now() + ms(period)).await.unwrap();
+            if value == 8 {
+                lose_the_next_data(&bench);
+            }
+            adapter.exchange(&[0; 2], &mut from_plc).await.unwrap();
+        }
+        assert_eq!(from_plc, [0, 8], "{period}");
+    }
+}
+
 #[tokio::test(start_paused = true)]
 async fn data_ends_when_a_module_that_repeats_it_stops_doing_so() {
     let bench = in_return();
-    bench.sim.set_faults(fieldbus_sim::FaultPlan::default().with_late_by(ms(0)));
     let mut adapter = bench.started(&profile("")).await;
     let mut states = Vec::new();
     for cycle in 0..16 {
         adapter.idle(Instant::now() + ms(100)).await.unwrap();
-        // The response comes through, and the frame 31 behind it vanishes.
-        if cycle >= 8 {
-            bench.sim.inject(Direction::FromModule, WireFault::Late);
-            bench.sim.inject(Direction::FromModule, WireFault::LoseFrame);
+        if cycle == 8 {
+            (0..20).for_each(|_| lose_the_next_data(&bench));
         }
         states.push(adapter.exchange(&[0; 2], &mut [0; 2]).await.unwrap().state);
     }
