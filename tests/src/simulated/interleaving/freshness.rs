@@ -43,7 +43,7 @@ impl Freshness {
         let (now, unnoticed) = (Instant::now(), unnoticed + self.timeout);
         // A change that was still waiting for the master's turn never reaches the bus.
         let unsent =
-            self.ended.values_mut().filter(|ended| **ended <= now && **ended + self.pace > now);
+            self.ended.values_mut().filter(|ended| **ended <= now && **ended + self.pace >= now);
         unsent.for_each(|ended| *ended = now + unnoticed);
         self.end(unnoticed);
     }

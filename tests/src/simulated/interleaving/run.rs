@@ -72,7 +72,7 @@ impl Run<'_> {
             }
             9 => trouble.begin(stage, Outage::Port),
             10 => trouble.begin(stage, Outage::Line),
-            11..14 => Trouble::hit_a_frame(stage),
+            11..14 => trouble.hit_a_frame(stage),
             14 => application.close_in(Duration::ZERO),
             _ => {
                 trouble.begin(stage, Outage::Line);

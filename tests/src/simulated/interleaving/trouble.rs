@@ -1,7 +1,7 @@
 //! What befalls the module and its line in an interleaving.
 
 use fieldbus_core::Direction;
-use fieldbus_sim::WireFault;
+use fieldbus_sim::{FaultPlan, WireFault};
 use tokio::time::Instant;
 
 use super::setup::Stage;
@@ -39,6 +39,8 @@ pub(super) struct Trouble {
     /// Each with its end.
     outages: Vec<(Outage, Instant)>,
     last_end: Option<Instant>,
+    /// Since when a fault has been waiting for its frame.
+    lurking: Option<Instant>,
 }
 
 impl Trouble {
@@ -53,15 +55,22 @@ impl Trouble {
         }
     }
 
-    pub(super) fn hit_a_frame(stage: &mut Stage<'_>) {
+    /// With a long period, the next frame is nearly always a cycle's first. So it may be a later one.
+    pub(super) fn hit_a_frame(&mut self, stage: &mut Stage<'_>) {
         let direction = if stage.rng.bool() { Direction::ToModule } else { Direction::FromModule };
         if let Some(fault) = stage.rng.choice(FAULTS).filter(|fault| stage.bench.notices(*fault)) {
-            stage.log.note(format_args!("the next frame {direction} suffers: {fault}"));
-            stage.bench.sim.inject(direction, fault);
+            stage.log.note(format_args!("one of the next frames {direction} suffers: {fault}"));
+            let plan = FaultPlan::new(stage.rng.u64(..), 0.4).with_kinds([fault]);
+            stage.bench.sim.set_faults(plan.with_direction(direction));
+            self.lurking = Some(Instant::now());
         }
     }
 
     pub(super) fn tick(&mut self, stage: &Stage<'_>) {
+        let sim = &stage.bench.sim;
+        if self.lurking.take_if(|since| sim.counters().last_fault >= Some(*since)).is_some() {
+            sim.set_faults(FaultPlan::default());
+        }
         for (outage, _) in self.outages.extract_if(.., |(_, end)| Instant::now() >= *end) {
             outage.set(&stage.bench, false);
         }
