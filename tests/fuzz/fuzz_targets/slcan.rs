@@ -69,7 +69,7 @@ async fn play(firmware: Firmware, pieces: &[(&[u8], u8)]) {
         let data: String = frame.data().iter().map(|byte| format!("{byte:02X}")).collect();
         let line = format!("{kind}{}{}{data}", frame.id(), frame.length());
         let stood = all.windows(line.len()).any(|window| window == line.as_bytes());
-        // The answer to `F` is hexadecimal too, so it can complete a line.
+        // The answer to `F` can complete a line, and the fuzzer can supply another in its place.
         assert!(stood || firmware == Firmware::Lawicel, "{frame} was invented");
     }
 }

@@ -9,6 +9,7 @@ mod handshake;
 mod line;
 mod outbox;
 mod port;
+mod quarantine;
 mod reader;
 mod receipts;
 mod session;

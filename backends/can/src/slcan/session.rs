@@ -10,6 +10,7 @@ use super::{
     fence::{Earlier, Fence},
     line::{Firmware, Flags, Line},
     outbox::Outbox,
+    quarantine::Quarantine,
     receipts::{Confirmation, Receipts},
 };
 use crate::{frame::Frame, rate::Rate};
@@ -46,6 +47,7 @@ pub(crate) struct Session {
     receipts: Receipts,
     pub(super) outbox: Outbox,
     events: Vec<Event>,
+    quarantine: Quarantine,
     bus_off: bool,
     /// Whether the firmware has answered `F`, and whether an answer is awaited.
     has_flags: bool,
@@ -71,6 +73,7 @@ impl Session {
             receipts: Receipts::new(firmware),
             outbox: Outbox::new(rate),
             events: vec![Event::Joined],
+            quarantine: Quarantine::default(),
             bus_off: false,
             has_flags: false,
             awaits_flags: false,
@@ -151,10 +154,7 @@ impl Session {
 
     pub(super) fn hear(&mut self, line: Line, now: Instant) {
         match line {
-            Line::Frame { frame, .. } => {
-                self.saw_traffic(now);
-                self.events.push(Event::Frame(frame, self.fence.arrival(now)));
-            }
+            Line::Frame { frame, stamped } => self.receive(frame, stamped, now),
             Line::Foreign => self.saw_traffic(now),
             Line::Accepted | Line::Refused => {
                 let refused = self.receipts.replied(line == Line::Accepted);
@@ -194,9 +194,8 @@ impl Session {
             self.queue_opening(self.bus_off, now);
         }
         // Only this family reads its flags with `F`, and not all of it.
-        let may_have_flags = self.firmware.is_some_and(Firmware::is_like_lawicel)
-            && (self.has_flags || !self.awaits_flags);
-        if may_have_flags && now >= self.next_flags {
+        let may_have_flags = self.firmware.is_some_and(Firmware::is_like_lawicel);
+        if may_have_flags && !self.awaits_flags && now >= self.next_flags {
             self.outbox.lines.push_back(Command::Flags);
             (self.awaits_flags, self.next_flags) = (true, now + FLAGS_EVERY);
         }
@@ -234,11 +233,32 @@ impl Session {
             self.receipts.fence_passed();
             self.end_backlog(now);
             // A closed adapter refuses `F`.
-            if self.has_flags && std::mem::take(&mut self.awaits_flags) && !self.bus_off {
-                self.reopen = now;
-                self.lose_frames();
+            if self.has_flags && std::mem::take(&mut self.awaits_flags) {
+                self.release(false);
+                if !self.bus_off {
+                    self.reopen = now;
+                    self.lose_frames();
+                }
             }
         }
+    }
+
+    fn receive(&mut self, frame: Frame, stamped: bool, now: Instant) {
+        self.saw_traffic(now);
+        let arrived = self.fence.arrival(now);
+        // A time stamp shields the data, and the bridge cuts no line.
+        let has_bare_end = !stamped && self.firmware == Some(Firmware::Lawicel);
+        let exposed = has_bare_end && self.has_flags && self.awaits_flags;
+        if !self.quarantine.holds(frame, arrived, exposed) {
+            self.events.push(Event::Frame(frame, arrived));
+        } else if self.quarantine.is_full() {
+            self.lose_frames();
+        }
+    }
+
+    fn release(&mut self, flags_answered: bool) {
+        let frames = self.quarantine.release(flags_answered);
+        self.events.extend(frames.map(|(frame, arrived)| Event::Frame(frame, arrived)));
     }
 
     fn saw_traffic(&mut self, now: Instant) {
@@ -260,6 +280,7 @@ impl Session {
     /// No flag means bus off on all firmware. Bus errors that last, with no frame between, do.
     fn read_flags(&mut self, flags: Flags) {
         (self.has_flags, self.awaits_flags) = (true, false);
+        self.release(true);
         self.receipts.command_answered();
         if flags.intersects(Flags::RECEIVE_QUEUE_FULL | Flags::OVERRUN) {
             self.lose_frames();
@@ -279,6 +300,7 @@ impl Session {
     }
 
     fn lose_frames(&mut self) {
+        self.release(false);
         if self.events.last() != Some(&Event::FramesLost) {
             self.events.push(Event::FramesLost);
         }

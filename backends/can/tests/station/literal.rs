@@ -91,6 +91,27 @@ async fn a_version_in_an_unknown_form_is_learnt_and_is_no_lost_frame() {
     assert_eq!((station.is_current(), station.node().unwrap().losses), (true, 0));
 }
 
+#[tokio::test(start_paused = true)]
+async fn a_cut_line_that_the_flags_complete_is_no_frame() {
+    let flood = "t20541C24BF00\r".to_owned() + &"t0800\r".repeat(1023);
+    for (reply, first, count, losses) in [
+        ("t20541C24BF00\rt0800\rF00\rV1013\r", "205#1C24BF00", 2, 0),
+        ("F00\rt20541C24BF00\rV1013\r", "205#1C24BF00", 1, 0),
+        ("t20541C24BF00\rt0800\rV1013\r", "080#", 1, 1),
+        (&flood, "080#", 1023, 1),
+    ] {
+        let (mut station, mut far) = pair();
+        let opening = ["C\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "\rV1013\r"));
+        let (joined, ()) =
+            tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
+        joined.unwrap();
+        let fences = [("F\rV\r", "F00\rV1013\r"), ("F\rV\r", reply)];
+        tokio::join!(serve(&mut station, 110), play(&mut far, &fences)).0.unwrap();
+        let Diary { frames, losses: lost, .. } = station.node().unwrap();
+        assert_eq!((&*frames[0].0.to_string(), frames.len(), *lost), (first, count, losses));
+    }
+}
+
 /// A frame of one byte holds a bus of 20k for 2.75 ms, and 3.44 ms with stuffed bits.
 #[tokio::test(start_paused = true)]
 async fn an_adapter_that_has_refused_a_frame_gets_them_at_the_pace_of_the_bus() {
