@@ -65,8 +65,9 @@ impl<N: Node> Station<N> {
     /// # Errors
     /// [`Error::Io`] if the port has gone.
     pub async fn leave(&mut self) -> Result<()> {
-        self.on_bus = None;
-        self.port.close().await
+        // A closed adapter is told its rate anew before it is opened, so any will do.
+        let rate = self.on_bus.take().map_or(Rate::K125, |on_bus| on_bus.rate);
+        self.port.close(rate).await
     }
 
     /// The link that the adapter is on.

@@ -9,7 +9,7 @@ use super::{
     command::Command,
     line::{Firmware, Line},
     port::Slcan,
-    session::{Session, settings},
+    session::{Session, closing, settings},
 };
 use crate::rate::Rate;
 
@@ -19,8 +19,6 @@ const QUIET: Duration = Duration::from_millis(20);
 const REPLY_BYTES: usize = 128;
 /// The time-outs for which a closed adapter may go on delivering old frames.
 const DRAINING: u32 = 20;
-/// The first may only end half a line that the firmware holds.
-const CLOSE: [Command; 2] = [Command::Close; 2];
 
 /// What came back for some commands and the `V` after them.
 #[derive(Default)]
@@ -59,14 +57,17 @@ impl<L: BorrowMut<Link> + Send> Slcan<L> {
     }
 
     /// Takes the adapter off the bus.
-    pub(crate) async fn close(&mut self) -> Result<()> {
-        self.send(Command::Close).await
+    pub(crate) async fn close(&mut self, rate: Rate) -> Result<()> {
+        for command in closing(rate) {
+            self.send(command).await?;
+        }
+        Ok(())
     }
 
     async fn try_open(&mut self, rate: Rate) -> Result<Option<Firmware>> {
-        let mut closed = self.ask(CLOSE).await?;
+        let mut closed = self.ask(closing(rate)).await?;
         if closed.firmware.is_none() && closed.heard {
-            let first = std::mem::replace(&mut closed, self.ask(CLOSE).await?).unknown;
+            let first = std::mem::replace(&mut closed, self.ask(closing(rate)).await?).unknown;
             // The same line twice is no damage, but a version in a form of the firmware's own.
             if let Some(version) = first.filter(|first| closed.unknown.as_ref() == Some(first)) {
                 self.reader.take_for_version(version);

@@ -41,6 +41,11 @@ impl Receipts {
         self.after = self.after.saturating_add(1);
     }
 
+    /// Whether a frame since the last `V` has no reply yet.
+    pub(super) fn awaits_frames(&self) -> bool {
+        self.after > 0
+    }
+
     /// This many commands and then a `V` have been sent.
     pub(super) fn asked(&mut self, commands: u32) {
         self.before = self.before.saturating_add(std::mem::take(&mut self.after));

@@ -188,14 +188,20 @@ impl Session {
         } else {
             self.receipts.forget();
         }
+        // Only this family reads its flags with `F`, and not all of it.
+        let may_have_flags = self.firmware.is_some_and(Firmware::is_like_lawicel);
+        let asks_flags = may_have_flags && !self.awaits_flags && now >= self.next_flags;
+        // `F` would be the last digit of a frame whose line was cut, and `V` cannot be.
+        if asks_flags && self.receipts.awaits_frames() {
+            self.fence.ask(now);
+            self.outbox.lines.push_back(Command::Version);
+        }
         let queued = self.outbox.lines.len();
         let reopens = now >= self.reopen;
         if reopens {
             self.queue_opening(self.bus_off, now);
         }
-        // Only this family reads its flags with `F`, and not all of it.
-        let may_have_flags = self.firmware.is_some_and(Firmware::is_like_lawicel);
-        if may_have_flags && !self.awaits_flags && now >= self.next_flags {
+        if asks_flags {
             self.outbox.lines.push_back(Command::Flags);
             (self.awaits_flags, self.next_flags) = (true, now + FLAGS_EVERY);
         }
@@ -211,7 +217,9 @@ impl Session {
 
     /// An open adapter refuses or ignores all but `C`, so without it no frame is missed.
     fn queue_opening(&mut self, close: bool, now: Instant) {
-        self.outbox.lines.extend(close.then_some(Command::Close));
+        if close {
+            self.outbox.lines.extend(closing(self.rate));
+        }
         self.outbox.lines.extend(settings(self.rate, self.firmware));
         self.outbox.lines.push_back(Command::Open);
         self.reopen = now + REOPEN_EVERY;
@@ -305,6 +313,12 @@ impl Session {
             self.events.push(Event::FramesLost);
         }
     }
+}
+
+/// `C` is a hexadecimal digit, which could complete half a frame that the firmware holds. So the
+/// rate goes first, and may only end that line.
+pub(super) fn closing(rate: Rate) -> [Command; 2] {
+    [Command::Rate(rate), Command::Close]
 }
 
 /// What a closed adapter is told before `O`.

@@ -29,10 +29,10 @@ async fn each_firmware_is_opened_with_the_commands_that_it_knows() {
     const CANABLE: &str = "16e7497-dirty github.com/normaldotcom/canable2.git\r";
     const WEACT: &str = "\rWeAct Studio V1.0.0.6_4fa52575\r";
     let scripts: [&[(&str, &str)]; 4] = [
-        &[("C\rC\rV\r", "\r\x07V1013\r"), ("S5\rV\r", "\rV1013\r"), ("O\rV\r", "\rV1013\r")],
-        &[("C\rC\rV\r", CANABLE), ("S5\rV\r", CANABLE), ("O\rV\r", CANABLE)],
-        &[("C\rC\rV\r", WEACT), ("S5\rV\r", WEACT), ("A1\rV\r", WEACT), ("O\rV\r", WEACT)],
-        &[("C\rC\rV\rS5\rO\r", "")],
+        &[("S5\rC\rV\r", "\r\x07V1013\r"), ("S5\rV\r", "\rV1013\r"), ("O\rV\r", "\rV1013\r")],
+        &[("S5\rC\rV\r", CANABLE), ("S5\rV\r", CANABLE), ("O\rV\r", CANABLE)],
+        &[("S5\rC\rV\r", WEACT), ("S5\rV\r", WEACT), ("A1\rV\r", WEACT), ("O\rV\r", WEACT)],
+        &[("S5\rC\rV\rS5\rO\r", "")],
     ];
     for script in scripts {
         let (mut station, mut far) = pair();
@@ -49,7 +49,7 @@ async fn each_firmware_is_opened_with_the_commands_that_it_knows() {
 #[tokio::test(start_paused = true)]
 async fn an_adapter_that_refuses_the_rate_is_not_opened() {
     let (mut station, mut far) = pair();
-    let script = [("C\rC\rV\r", "\r\rV1013\r"), ("S5\rV\r", "\x07V1013\r")].repeat(2);
+    let script = [("S5\rC\rV\r", "\r\rV1013\r"), ("S5\rV\r", "\x07V1013\r")].repeat(2);
     let (joined, ()) =
         tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &script));
     assert!(joined.unwrap_err().to_string().contains("the bit rate"));
@@ -81,7 +81,8 @@ async fn a_second_hosts_commands_are_passed_over_and_only_a_garbled_line_is_a_lo
 #[tokio::test(start_paused = true)]
 async fn a_version_in_an_unknown_form_is_learnt_and_is_no_lost_frame() {
     let (mut station, mut far) = pair();
-    let opening = ["C\rC\rV\r", "C\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "slcan 2.1\r"));
+    let opening =
+        ["S5\rC\rV\r", "S5\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "slcan 2.1\r"));
     let (joined, ()) =
         tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
     joined.unwrap();
@@ -101,7 +102,7 @@ async fn a_cut_line_that_the_flags_complete_is_no_frame() {
         (&flood, "080#", 1023, 1),
     ] {
         let (mut station, mut far) = pair();
-        let opening = ["C\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "\rV1013\r"));
+        let opening = ["S5\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "\rV1013\r"));
         let (joined, ()) =
             tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
         joined.unwrap();
@@ -112,6 +113,25 @@ async fn a_cut_line_that_the_flags_complete_is_no_frame() {
     }
 }
 
+/// `F` and `C` are hexadecimal digits.
+#[tokio::test(start_paused = true)]
+async fn no_command_can_complete_a_frame_whose_line_was_cut() {
+    let (mut station, mut far) = pair();
+    let opening = ["S5\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "\rV1013\r"));
+    let (joined, ()) =
+        tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
+    joined.unwrap();
+    station.act(|_, _, out| out.extend(numbered(1)));
+    let script = [("t7FF100\rV\rF\rV\r", "z\rV1013\rF00\rV1013\r"), ("F\rV\r", "F00\rV1013\r")];
+    tokio::join!(serve(&mut station, 110), play(&mut far, &script)).0.unwrap();
+    assert_eq!(station.link().counters().retries, 0);
+
+    station.act(|_, _, out| out.extend(numbered(1)));
+    serve(&mut station, 1).await.unwrap();
+    station.leave().await.unwrap();
+    play(&mut far, &[("t7FF100\rS5\rC\r", "")]).await;
+}
+
 /// A frame of one byte holds a bus of 20k for 2.75 ms, and 3.44 ms with stuffed bits.
 #[tokio::test(start_paused = true)]
 async fn an_adapter_that_has_refused_a_frame_gets_them_at_the_pace_of_the_bus() {
@@ -120,7 +140,7 @@ async fn an_adapter_that_has_refused_a_frame_gets_them_at_the_pace_of_the_bus() 
     for (version, third_and_fourth) in [("V1013\r", [5, 8]), ("V0000\r", [0, 0])] {
         let (mut station, mut far) = pair();
         let reply = format!("\r{version}");
-        let opening = ["C\rC\rV\r", "S1\rV\r", "O\rV\r"].map(|line| (line, reply.as_str()));
+        let opening = ["S1\rC\rV\r", "S1\rV\r", "O\rV\r"].map(|line| (line, reply.as_str()));
         let (joined, ()) =
             tokio::join!(station.join(Rate::K20, Diary::default()), play(&mut far, &opening));
         joined.unwrap();
@@ -146,7 +166,7 @@ async fn an_adapter_that_has_refused_a_frame_gets_them_at_the_pace_of_the_bus() 
 async fn a_stray_line_end_from_a_canable_does_not_make_later_frames_fail() {
     const VERSION: &str = "b158aa7 github.com/normaldotcom/canable2.git\r";
     let (mut station, mut far) = pair();
-    let opening = ["C\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, VERSION));
+    let opening = ["S5\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, VERSION));
     let (joined, ()) =
         tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
     joined.unwrap();
