@@ -19,6 +19,8 @@ pub(super) struct Books<'a> {
     pub(super) figures: &'a mut Figures,
     /// When a request was last changed on the wire.
     pub(super) request_altered: Option<Instant>,
+    /// When a frame of a CAN master was last doubled, which no node can tell from a new request.
+    pub(super) request_doubled: Option<Instant>,
     pub(super) last_fault: Option<Instant>,
     /// When the PLC's latest outage ends or ended.
     pub(super) outage_until: Option<Instant>,
@@ -35,6 +37,10 @@ impl Books<'_> {
         ensure!(excuse.is_some(), "{what}, and no request was damaged");
         self.figures.wrong_at_plc += 1;
         Ok(())
+    }
+
+    pub(super) fn excuses_second_write(&mut self) -> bool {
+        self.request_doubled.take().is_some_and(|time| time.elapsed() < LATELY)
     }
 
     pub(super) fn parameter_failed(&mut self, error: &PlcError) -> Check {

@@ -30,7 +30,7 @@ pub(super) async fn traffic(
         let value = Value::from(seal(rng.u32(..)));
         open.push(value.clone());
         let written = plc.write_parameter("setting", value.clone()).await;
-        follow(&mut events, &mut held, &mut open)?;
+        follow(&mut events, &mut held, &mut open, &mut books.borrow_mut())?;
         match written {
             Ok(()) if held == value => books.borrow_mut().figures.parameters_answered += 1,
             Ok(()) => fail!("the PLC's write of {value} succeeded, and the application has {held}"),
@@ -40,7 +40,7 @@ pub(super) async fn traffic(
         open.drain(..open.len().saturating_sub(2));
 
         let read = plc.read_parameter("setting").await;
-        follow(&mut events, &mut held, &mut open)?;
+        follow(&mut events, &mut held, &mut open, &mut books.borrow_mut())?;
         let current = device.value("setting")?;
         ensure!(current == held, "the parameter is {current}, and the last event said {held}");
         match read {
@@ -54,10 +54,18 @@ pub(super) async fn traffic(
 }
 
 /// Every write that the application hears of is one that the PLC made, heard for the first time.
-fn follow(events: &mut Events, held: &mut Value, open: &mut Vec<Value>) -> Check {
+fn follow(
+    events: &mut Events,
+    held: &mut Value,
+    open: &mut Vec<Value>,
+    books: &mut Books<'_>,
+) -> Check {
     while let Some(event) = events.try_next() {
         if let Event::Parameter { value, .. } = event {
             let Some(place) = open.iter().position(|sent| *sent == value) else {
+                if value == *held && books.excuses_second_write() {
+                    continue;
+                }
                 let how = if value == *held { "twice" } else { "though the PLC never sent it" };
                 fail!("the parameter was set to {value} {how}");
             };

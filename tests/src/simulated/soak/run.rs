@@ -30,7 +30,13 @@ pub(super) async fn run(soak: &Soak, subject: &Subject, figures: &mut Figures) -
     bench.sim.set_faults(FaultPlan::new(soak.seed, 0.0));
     figures.age_bound = 3 * bench.timeout(&plan) + bench.slack(&plan);
 
-    let books = Books { figures, request_altered: None, last_fault: None, outage_until: None };
+    let books = Books {
+        figures,
+        request_altered: None,
+        request_doubled: None,
+        last_fault: None,
+        outage_until: None,
+    };
     let (books, rng) = (RefCell::new(books), Rng::with_seed(soak.seed));
     let mut cycles = Cycles { soak, bench: &bench, device: &device, feed, books: &books, rng };
     let outcome = tokio::select! {
@@ -135,6 +141,9 @@ impl Cycles<'_, '_> {
             books.last_fault = Some(Instant::now());
             if direction == Direction::FromModule {
                 books.figures.faults_from_module += 1;
+                if fault == WireFault::Duplicate && self.bench.runs_on_host() {
+                    books.request_doubled = books.last_fault;
+                }
             } else {
                 books.figures.faults_to_module += 1;
                 if !matches!(fault, WireFault::LoseFrame | WireFault::Late | WireFault::Duplicate) {
