@@ -13,6 +13,8 @@ use crate::{
 };
 
 pub(super) const DECLARATION: &str = r#"parameter = [{ name = "setting", type = "u32" }]"#;
+/// A write can be late on the line while the next few fail at once.
+const MOST_UNDER_WAY: usize = 16;
 
 /// Writes the parameter and reads it back, for ever.
 pub(super) async fn traffic(
@@ -36,8 +38,7 @@ pub(super) async fn traffic(
             Ok(()) => fail!("the PLC's write of {value} succeeded, and the application has {held}"),
             Err(error) => books.borrow_mut().parameter_failed(&error)?,
         }
-        // Only the latest can still be under way, and the list must not grow.
-        open.drain(..open.len().saturating_sub(2));
+        open.drain(..open.len().saturating_sub(MOST_UNDER_WAY));
 
         let read = plc.read_parameter("setting").await;
         follow(&mut events, &mut held, &mut open, &mut books.borrow_mut())?;
