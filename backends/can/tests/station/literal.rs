@@ -24,6 +24,15 @@ async fn play(far: &mut DuplexStream, script: &[(&str, &str)]) {
     }
 }
 
+/// A station that has opened an adapter with the rate command `set`, and got `reply` to each step.
+async fn joined(rate: Rate, set: &str, reply: &str) -> (Station<Diary>, DuplexStream) {
+    let (mut station, mut far) = pair();
+    let (close, set) = (format!("{set}\rC\rV\r"), format!("{set}\rV\r"));
+    let opening = [&close, &set, "O\rV\r"].map(|line| (line, reply));
+    tokio::join!(station.join(rate, Diary::default()), play(&mut far, &opening)).0.unwrap();
+    (station, far)
+}
+
 #[tokio::test(start_paused = true)]
 async fn each_firmware_is_opened_with_the_commands_that_it_knows() {
     const CANABLE: &str = "16e7497-dirty github.com/normaldotcom/canable2.git\r";
@@ -101,11 +110,7 @@ async fn a_cut_line_that_the_flags_complete_is_no_frame() {
         ("t20541C24BF00\rt0800\rV1013\r", "080#", 1, 1),
         (&flood, "080#", 1023, 1),
     ] {
-        let (mut station, mut far) = pair();
-        let opening = ["S5\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "\rV1013\r"));
-        let (joined, ()) =
-            tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
-        joined.unwrap();
+        let (mut station, mut far) = joined(Rate::K250, "S5", "\rV1013\r").await;
         let fences = [("F\rV\r", "F00\rV1013\r"), ("F\rV\r", reply)];
         tokio::join!(serve(&mut station, 110), play(&mut far, &fences)).0.unwrap();
         let Diary { frames, losses: lost, .. } = station.node().unwrap();
@@ -116,11 +121,7 @@ async fn a_cut_line_that_the_flags_complete_is_no_frame() {
 /// `F` and `C` are hexadecimal digits.
 #[tokio::test(start_paused = true)]
 async fn no_command_can_complete_a_frame_whose_line_was_cut() {
-    let (mut station, mut far) = pair();
-    let opening = ["S5\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, "\rV1013\r"));
-    let (joined, ()) =
-        tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
-    joined.unwrap();
+    let (mut station, mut far) = joined(Rate::K250, "S5", "\rV1013\r").await;
     station.act(|_, _, out| out.extend(numbered(1)));
     let script = [("t7FF100\rV\rF\rV\r", "z\rV1013\rF00\rV1013\r"), ("F\rV\r", "F00\rV1013\r")];
     tokio::join!(serve(&mut station, 110), play(&mut far, &script)).0.unwrap();
@@ -138,12 +139,7 @@ async fn an_adapter_that_has_refused_a_frame_gets_them_at_the_pace_of_the_bus() 
     const BURST: &str = "t7FF100\rt7FE101\rt7FD102\rt7FC103\r";
     // The bridge to SocketCAN refuses only while nobody acknowledges.
     for (version, third_and_fourth) in [("V1013\r", [5, 8]), ("V0000\r", [0, 0])] {
-        let (mut station, mut far) = pair();
-        let reply = format!("\r{version}");
-        let opening = ["S1\rC\rV\r", "S1\rV\r", "O\rV\r"].map(|line| (line, reply.as_str()));
-        let (joined, ()) =
-            tokio::join!(station.join(Rate::K20, Diary::default()), play(&mut far, &opening));
-        joined.unwrap();
+        let (mut station, mut far) = joined(Rate::K20, "S1", &format!("\r{version}")).await;
         station.act(|_, _, out| out.extend(numbered(4)));
         let full = [(BURST, "z\rz\rz\r\x07")];
         let (served, ()) = tokio::join!(serve(&mut station, 10), play(&mut far, &full));
@@ -165,11 +161,7 @@ async fn an_adapter_that_has_refused_a_frame_gets_them_at_the_pace_of_the_bus() 
 #[tokio::test(start_paused = true)]
 async fn a_stray_line_end_from_a_canable_does_not_make_later_frames_fail() {
     const VERSION: &str = "b158aa7 github.com/normaldotcom/canable2.git\r";
-    let (mut station, mut far) = pair();
-    let opening = ["S5\rC\rV\r", "S5\rV\r", "O\rV\r"].map(|line| (line, VERSION));
-    let (joined, ()) =
-        tokio::join!(station.join(Rate::K250, Diary::default()), play(&mut far, &opening));
-    joined.unwrap();
+    let (mut station, mut far) = joined(Rate::K250, "S5", VERSION).await;
     for stray in ["\r", "", ""] {
         station.act(|_, _, out| out.extend(numbered(1)));
         let script = [("t7FF100\r", stray), ("V\r", VERSION)];
